@@ -1,0 +1,51 @@
+"""The one way in which kernels are compiled."""
+
+import hashlib
+import inspect
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls. It is compiled on first use, and cached on disk."""
+    # Numba's cache misses edits to a callee in another file. Its file names come from the
+    # qualified name, so a digest of the kernels that this one may call goes there.
+    function.__qualname__ += "_" + _digest(Path(inspect.getfile(function)).parent)
+    try:
+        return _compile(function, cache=True)
+    except RuntimeError:  # no folder is writable
+        return _compile(function)
+
+
+def helper(function: Function) -> Function:
+    """Compile a function that only kernels call.
+
+    It counts no references, which would triple a hot loop, so it cannot allocate arrays.
+    """
+    return _compile(function, _nrt=False, no_cpython_wrapper=True)
+
+
+def _compile(function: Function, **options: bool) -> Function:
+    # Full fastmath would break tests for infinity. These two flags are enough to vectorise.
+    compile_ = numba.njit(
+        nogil=True,
+        fastmath={"reassoc", "contract"},
+        error_model="numpy",
+        no_cfunc_wrapper=True,
+        **options,
+    )
+    return cast("Function", compile_(function))
+
+
+@cache
+def _digest(folder: Path) -> str:
+    """Digest a folder's kernel sources. Kernels never call into another folder."""
+    sources = (path.read_bytes() for path in [Path(__file__), *sorted(folder.glob("*.py"))])
+    kernels = b"".join(source for source in sources if b"numba" in source or b".jit " in source)
+    return hashlib.sha256(kernels + repr(numba.config.BOUNDSCHECK).encode()).hexdigest()[:10]

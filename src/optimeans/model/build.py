@@ -1,0 +1,107 @@
+"""Turn a problem's requirements on rows into a model on must-link blocks."""
+
+import numpy as np
+
+from optimeans.arrays import Floats, Ints
+from optimeans.constraints.base import Apart, Check, Neighbors, Together, Totals
+from optimeans.model.model import Company, Model
+from optimeans.model.moments import moments
+from optimeans.model.problem import Problem
+
+
+def build_model(problem: Problem) -> Model:
+    X, k = problem.X, problem.n_clusters
+    asked = [r for constraint in problem.constraints for r in constraint.requirements(X, k)]
+    block = _components(len(X), _stacked([r.pairs for r in asked if isinstance(r, Together)]))
+    n_blocks = int(block.max()) + 1
+
+    points, length_unit = _standardized(X)
+    weight_unit = _power_of_two(problem.weight.max())
+    blocks = moments(points, problem.weight / weight_unit, block, n_blocks)
+    apart = block[_stacked([r.pairs for r in asked if isinstance(r, Apart)])]
+    totals = _merged([r for r in asked if isinstance(r, Totals)])
+    return Model(
+        n_clusters=k,
+        block_of_row=block,
+        weight=blocks.weight,
+        anchor=blocks.anchor,
+        offset=blocks.offset,
+        inner_cost=blocks.scatter,
+        unit=length_unit**2 * weight_unit,
+        apart=_distinct(apart, n_blocks),
+        values=_columns([np.bincount(block, total.values) for total in totals], n_blocks),
+        lower=_columns([total.lower for total in totals], k),
+        upper=_columns([total.upper for total in totals], k),
+        company=_company([r for r in asked if isinstance(r, Neighbors)], block),
+        checks=tuple(r.allows for r in asked if isinstance(r, Check)),
+    )
+
+
+def _components(n_rows: int, pairs: Ints) -> Ints:
+    if not len(pairs):
+        return np.arange(n_rows)
+    from scipy.sparse import coo_array, csgraph
+
+    graph = coo_array((np.ones(len(pairs), dtype=bool), pairs.T), shape=(n_rows, n_rows))
+    return np.array(csgraph.connected_components(graph, directed=False)[1], dtype=np.int64)
+
+
+def _standardized(X: Floats) -> tuple[Floats, float]:
+    """Move and scale the rows to about unit size, without rounding any of them.
+
+    Subtraction is exact between numbers within a factor of two (Sterbenz). Any other column is
+    already about as near the origin as it is wide.
+    """
+    lowest, highest = X.min(axis=0), X.max(axis=0)
+    remote = highest - lowest <= np.minimum(np.abs(lowest), np.abs(highest))
+    scale = _power_of_two((highest - lowest).max())
+    points = X - np.where(remote, (lowest + highest) / 2, 0.0)
+    points /= scale
+    return points, scale
+
+
+def _power_of_two(size: float) -> float:
+    return float(2.0 ** np.floor(np.log2(size))) if size > 0 else 1.0
+
+
+def _stacked(pairs: list[Ints]) -> Ints:
+    return np.concatenate([np.empty((0, 2), dtype=np.int64), *pairs])
+
+
+def _distinct(pairs: Ints, n_blocks: int) -> Ints:
+    keys = np.unique(pairs.min(axis=1) * n_blocks + pairs.max(axis=1))
+    return np.column_stack(np.divmod(keys, n_blocks))
+
+
+def _columns(columns: list[Floats], length: int) -> Floats:
+    return np.array(columns, dtype=np.float64).reshape(len(columns), length).T.copy()
+
+
+def _merged(totals: list[Totals]) -> list[Totals]:
+    """One total for each set of values, with the tightest of its bounds."""
+    merged: dict[bytes, Totals] = {}
+    for values, lower, upper in totals:
+        _, old_lower, old_upper = merged.get(values.tobytes(), (values, lower, upper))
+        merged[values.tobytes()] = Totals(
+            values, np.maximum(lower, old_lower), np.minimum(upper, old_upper)
+        )
+    return list(merged.values())
+
+
+def _company(densities: list[Neighbors], block: Ints) -> Company:
+    if not densities:
+        nothing = np.empty(0, dtype=np.int64)
+        return Company(nothing, nothing, np.zeros(1, dtype=np.int64), nothing, nothing)
+    from scipy import sparse
+
+    owner = np.tile(block, len(densities))
+    rule, row = sparse.vstack([density.graph for density in densities]).nonzero()
+    inside = block[row] == owner[rule]
+    needed = np.concatenate([density.needed for density in densities])
+    needed -= np.bincount(rule[inside], minlength=len(owner))
+    counts = sparse.csr_array(
+        (np.ones((~inside).sum(), dtype=np.int64), (rule[~inside], block[row[~inside]])),
+        shape=(len(owner), block.max() + 1),
+    )[needed > 0]
+    parts = owner[needed > 0], needed[needed > 0], counts.indptr, counts.indices, counts.data
+    return Company(*(np.array(part, dtype=np.int64) for part in parts))

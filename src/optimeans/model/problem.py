@@ -1,0 +1,91 @@
+"""The user's problem, checked, in the user's own rows and units."""
+
+import warnings
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from optimeans.arguments import finite_array, one_per_row, whole_number
+from optimeans.arrays import Floats, Ints
+from optimeans.constraints import Constraint
+from optimeans.model.moments import moments
+
+# Squares of the data, times weights, must neither overflow nor vanish.
+_LARGEST = 1e100
+_LARGEST_WEIGHT = 1e50
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    X: Floats
+    n_clusters: int
+    constraints: tuple[Constraint, ...]
+    weight: Floats
+
+    @classmethod
+    def checked(
+        cls,
+        X: ArrayLike,
+        n_clusters: int,
+        constraints: Iterable[Constraint] | Constraint | None = (),
+        sample_weight: ArrayLike | None = None,
+    ) -> Self:
+        rows = _checked_rows(X)
+        n_clusters = whole_number(n_clusters, "n_clusters", minimum=1)
+        if n_clusters > len(rows):
+            raise ValueError(f"n_clusters is {n_clusters}, but there are only {len(rows)} rows")
+        listed = _checked_constraints(constraints)
+        for constraint in listed:
+            constraint.validate(len(rows), n_clusters)
+        return cls(rows, n_clusters, listed, _checked_weights(sample_weight, len(rows)))
+
+    def centers_and_wcss(self, labels: Ints) -> tuple[Floats, float]:
+        clusters = moments(self.X, self.weight, labels, self.n_clusters)
+        return clusters.anchor + clusters.offset, clusters.scatter
+
+
+def _checked_rows(X: ArrayLike) -> Floats:
+    rows = finite_array(X, "X", ndim=2)
+    highest, lowest = rows.max(axis=0), rows.min(axis=0)
+    if max(highest.max(), -lowest.min()) > _LARGEST or 0 < (highest - lowest).max() < 1 / _LARGEST:
+        raise ValueError(
+            f"X is too large or too small to square: rescale it to between "
+            f"{1 / _LARGEST:g} and {_LARGEST:g}"
+        )
+    square = rows.shape[0] == rows.shape[1] > 2
+    if square and rows.any() and not rows.diagonal().any() and np.allclose(rows, rows.T):
+        warnings.warn(
+            "X looks like a distance matrix (square, symmetric, 0 on the diagonal), "
+            "but its rows are clustered as coordinates",
+            stacklevel=4,
+        )
+    return rows
+
+
+def _checked_constraints(constraints: object) -> tuple[Constraint, ...]:
+    if constraints is None:
+        return ()
+    listed = tuple(constraints) if isinstance(constraints, Iterable) else (constraints,)
+    for constraint in listed:
+        if not isinstance(constraint, Constraint):
+            raise TypeError(f"constraints must be objects such as Size(min=10), not {constraint!r}")
+    return listed
+
+
+def _checked_weights(sample_weight: ArrayLike | None, n_rows: int) -> Floats:
+    if sample_weight is None:
+        return np.ones(n_rows)
+    weight = finite_array(sample_weight, "sample_weight", ndim=1)
+    one_per_row(weight, "sample_weight", n_rows)
+    if weight.min() < 0:
+        raise ValueError(f"sample_weight is negative at row {weight.argmin()}")
+    if not weight.any():
+        raise ValueError("sample_weight is zero for every row; at least one must be positive")
+    if weight.max() > _LARGEST_WEIGHT or weight[weight > 0].min() < 1 / _LARGEST_WEIGHT:
+        raise ValueError(
+            f"sample_weight must be 0, or between {1 / _LARGEST_WEIGHT:g} and {_LARGEST_WEIGHT:g}"
+        )
+    return weight

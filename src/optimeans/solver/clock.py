@@ -1,0 +1,47 @@
+"""The time limit. Compiling kernels, which only a first run does, is not counted."""
+
+import time
+from typing import Any
+
+from numba.core import event
+
+
+class _CompileTimer(event.Listener):  # type: ignore[misc]
+    """Numba compiles under one lock, so its events nest, whichever thread sends them."""
+
+    def __init__(self) -> None:
+        self._depth = 0
+        self._finished = 0.0
+        self._began = 0.0
+
+    def on_start(self, _: Any) -> None:
+        if not self._depth:
+            self._began = time.perf_counter()
+        self._depth += 1
+
+    def on_end(self, _: Any) -> None:
+        if self._depth == 1:
+            self._finished += time.perf_counter() - self._began
+        self._depth = max(0, self._depth - 1)
+
+    @property
+    def seconds(self) -> float:
+        return self._finished + (time.perf_counter() - self._began if self._depth else 0.0)
+
+
+_compiling = _CompileTimer()
+event.register("numba:compile", _compiling)
+
+
+class Clock:
+    def __init__(self, time_limit: float) -> None:
+        self._time_limit = time_limit
+        self._start = time.perf_counter() - _compiling.seconds
+
+    @property
+    def elapsed(self) -> float:
+        return max(0.0, time.perf_counter() - _compiling.seconds - self._start)
+
+    @property
+    def remaining(self) -> float:
+        return self._time_limit - self.elapsed

@@ -1,0 +1,89 @@
+"""The trade-off between WCSS and split: Algorithm 4 of Guns, Dao, Vrain and Duong (2016)."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, overload
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from optimeans import geometry
+from optimeans.constraints import Constraint, Split
+from optimeans.model import Problem
+from optimeans.solver.clock import Clock
+from optimeans.solver.options import RBBA, Options
+from optimeans.solver.result import Progress, Result, Status, StopReason
+from optimeans.solver.solve import solve_problem
+from optimeans.tolerances import OPTIMALITY, THRESHOLD
+
+
+@dataclass(frozen=True, eq=False)
+class Front(Sequence[Result]):
+    """Results by rising split. Each is the best found with at least its split."""
+
+    _points: tuple[Result, ...]
+    complete: bool
+    """Every point is proven optimal, and none is missing."""
+    _last: Result
+    """The last solve. For an empty front it says why there is no partition."""
+
+    @property
+    def conflict(self) -> Any:
+        """Why the front is empty, if the constraints are infeasible."""
+        return None if self._points else self._last.conflict
+
+    @overload
+    def __getitem__(self, index: int) -> Result: ...
+    @overload
+    def __getitem__(self, index: slice) -> Sequence[Result]: ...
+    def __getitem__(self, index: int | slice) -> Result | Sequence[Result]:
+        return self._points[index]
+
+    def __len__(self) -> int:
+        return len(self._points)
+
+    def __repr__(self) -> str:
+        return f"Front({len(self)} points, complete={self.complete})"
+
+
+def pareto_front(
+    X: ArrayLike,
+    n_clusters: int,
+    constraints: Iterable[Constraint] = (),
+    *,
+    sample_weight: ArrayLike | None = None,
+    method: str | RBBA = "auto",
+    time_limit: float | None = 60.0,
+    gap: float = 0.0,
+    n_jobs: int | None = -1,
+    random_state: int | np.random.Generator | np.random.RandomState | None = 0,
+    progress: Callable[[Progress], object] | None = None,
+    certificate: bool = False,
+    executor: Any = None,
+) -> Front:
+    """Find every partition whose split cannot grow without a rise in WCSS.
+
+    The arguments are those of `solve`. The time limit covers the whole front.
+    """
+    options = Options.checked(
+        method, time_limit, gap, n_jobs, random_state, progress, certificate, executor
+    )
+    clock = Clock(options.time_limit)
+    problem = Problem.checked(X, n_clusters, constraints, sample_weight)
+    result = solve_problem(problem, options, clock)
+    points: list[Result] = []
+    proven = True
+    splits = geometry.spanning_lengths(problem.X)
+    while result.labels is not None and result.split is not None:
+        proven &= result.status == Status.OPTIMAL
+        points = [point for point in points if point.wcss * (1 + OPTIMALITY) < result.wcss]
+        points.append(result)
+        wider = splits[splits > result.split * (1 + 2 * THRESHOLD)]
+        if not len(wider):
+            return Front(tuple(points), proven, result)
+        if result.stop_reason in (StopReason.TIME_LIMIT, StopReason.INTERRUPT):
+            break
+        # A wider split only removes partitions, so the last bound still holds.
+        narrowed = replace(problem, constraints=(*problem.constraints, Split(float(wider[0]))))
+        result = solve_problem(narrowed, options, clock, result.lower_bound, [result.labels])
+    return Front(tuple(points), proven and result.status == Status.INFEASIBLE, result)

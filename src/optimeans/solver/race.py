@@ -1,0 +1,104 @@
+"""The one loop that runs engines: it deals out cores, shares partitions and says when to stop."""
+
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from functools import cache
+from typing import Any
+
+import numpy as np
+import scipy.linalg  # noqa: F401  (loads the BLAS that the controller must find)
+from threadpoolctl import ThreadpoolController
+
+from optimeans.arrays import Ints
+from optimeans.engine import Engine, Incumbent, Task
+from optimeans.model import Model
+from optimeans.solver.clock import Clock
+from optimeans.solver.options import Options
+from optimeans.solver.pool import ThreadPool
+from optimeans.solver.result import Progress, StopReason, relative_gap
+from optimeans.solver.team import Team
+from optimeans.tolerances import OPTIMALITY
+
+_POLL_SECONDS = 0.1
+
+
+@cache
+def _blas() -> Any:
+    return ThreadpoolController()
+
+
+class Race:
+    def __init__(self, model: Model, team: Team, options: Options, clock: Clock) -> None:
+        self.best = Incumbent()
+        self.known_bound = model.inner_cost
+        """A bound that was proven before the race."""
+        self.history: list[Progress] = []
+        self._model, self._team, self._options, self._clock = model, team, options, clock
+        self._running: dict[Future[Any], tuple[Engine, Task]] = {}
+        self._reported = -np.inf
+
+    @property
+    def lower_bound(self) -> float:
+        bounds = [engine.lower_bound for engine in self._team.engines]
+        return min(self.best.cost, max([self.known_bound, *bounds]))
+
+    def offer(self, labels: Ints) -> None:
+        """Make these labels the incumbent if they are feasible and better."""
+        admitted = self._model.admit(labels)
+        if admitted is not None and (cost := self._model.cost(admitted)) < self.best.cost:
+            self.best = Incumbent(admitted, cost)
+
+    def run(self) -> StopReason:
+        pool = ThreadPool(self._model, self._options.cores)
+        try:
+            # Cores are dealt out here, so BLAS gets none of its own.
+            with _blas().limit(limits=1, user_api="blas"):
+                while (reason := self._stop_reason()) is None:
+                    self._deal(pool)
+                    if not self._running:
+                        return StopReason.SEARCH_ENDED
+                    self._collect()
+                    self._report()
+                return reason
+        except KeyboardInterrupt:
+            return StopReason.INTERRUPT
+        finally:
+            for engine in self._team.engines:
+                engine.close()
+            pool.close()
+
+    def _stop_reason(self) -> StopReason | None:
+        bound = self.lower_bound
+        gap = relative_gap(self.best.cost, bound)
+        if bound == np.inf or gap <= 0.99 * OPTIMALITY:
+            return StopReason.PROOF
+        if gap <= self._options.gap:
+            return StopReason.GAP_REACHED
+        return StopReason.TIME_LIMIT if self._clock.remaining <= 0 else None
+
+    def _deal(self, pool: ThreadPool) -> None:
+        while (free := pool.cores - sum(task.cores for _, task in self._running.values())) > 0:
+            busy = [engine for engine, _ in self._running.values()]
+            for engine in self._team.by_priority(self.best, busy):
+                if (task := engine.next_task(self.best, free)) is not None:
+                    self._running[pool.submit(task)] = engine, task
+                    break
+            else:
+                return
+
+    def _collect(self) -> None:
+        timeout = min(_POLL_SECONDS, max(self._clock.remaining, 0.01))
+        for future in wait(self._running, timeout, FIRST_COMPLETED).done:
+            engine, _ = self._running.pop(future)
+            report = engine.absorb(future.result())
+            for labels in report.partitions:
+                self.offer(labels)
+            self._team.record(engine, report)
+
+    def _report(self) -> None:
+        unit = self._model.unit
+        now = Progress(self._clock.elapsed, self.best.cost * unit, self.lower_bound * unit)
+        if not self.history or self.history[-1][1:] != now[1:]:
+            self.history.append(now)
+        if self._options.progress and now.seconds >= self._reported + _POLL_SECONDS:
+            self._reported = now.seconds
+            self._options.progress(now)
