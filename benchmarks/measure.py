@@ -1,0 +1,29 @@
+"""Time, memory, and kernels that are ready before the clock starts."""
+
+import resource
+import sys
+import time
+
+import numpy as np
+
+from optimeans import CannotLink, Diameter, MustLink, Size, solve
+
+
+def timed(function, *arguments, **options):
+    start = time.perf_counter()
+    return function(*arguments, **options), time.perf_counter() - start
+
+
+def peak_megabytes():
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+
+
+def warm_up(method, **options):
+    """Compile or load the kernels, and import what the solver imports late."""
+    X = np.random.default_rng(0).normal(size=(24, 3))
+    links = [MustLink([(0, 1)]), CannotLink([(2, 3), (3, 4)])]
+    for constraints in ([], links, [Size(min=8)], [*links, Size(max=9), Diameter(4)]):
+        # These cases are so easy that a race could end before some engine had started.
+        for engine in ("heuristic", "rbba", "sdp", "auto") if method == "auto" else (method,):
+            solve(X, 3, constraints, method=engine, time_limit=1, **options)

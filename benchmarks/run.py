@@ -1,0 +1,151 @@
+"""Solve a suite, check every answer, and print a table. A false claim gives exit status 1."""
+
+import argparse
+import math
+import statistics
+import sys
+import tempfile
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from claims import false_claims, false_front_claims
+from cprbba import CAP_SECONDS, PeerRun, can_express, run_cprbba
+from measure import peak_megabytes, timed, warm_up
+from suite import Case, add_suite_arguments, chosen_cases
+
+import optimeans
+
+
+@dataclass
+class Run:
+    case: Case
+    status: str
+    seconds: float
+    wcss: float
+    gap: float
+    faults: list[str]
+    notes: list[str] = field(default_factory=list)
+    verify_seconds: float | None = None
+    peer: PeerRun | None = None
+
+    @property
+    def proven(self):
+        return self.status in ("optimal", "infeasible", "complete") and not self.faults
+
+
+def run_front(case, settings):
+    front, seconds = timed(optimeans.pareto_front, case.X, case.k, case.constraints, **settings)
+    return Run(
+        case,
+        status="complete" if front.complete else "partial",
+        seconds=seconds,
+        wcss=front[0].wcss if front else math.inf,
+        gap=max((point.gap for point in front), default=math.inf),
+        faults=list(false_front_claims(case, front)),
+        notes=[f"{len(front)} of {len(case.front)} points"],
+    )
+
+
+def run_case(case, settings):
+    result, seconds = timed(optimeans.solve, case.X, case.k, case.constraints, **settings)
+    run = Run(case, result.status, seconds, result.wcss, result.gap, [*false_claims(case, result)])
+    if case.wcss and abs(excess := result.wcss / case.wcss - 1) > 1e-8:
+        run.notes.append(f"{excess:+.1e} from the reference")
+    if settings["certificate"]:
+        check_certificate(run, result.certificate)
+    return run
+
+
+def check_certificate(run, certificate):
+    if certificate is None:
+        run.notes.append("no certificate")
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "certificate"
+        certificate.save(path)
+        try:
+            _, run.verify_seconds = timed(optimeans.verify, path, run.case.X)
+        except ValueError as error:
+            run.faults.append(f"the certificate is rejected: {error}")
+
+
+def print_row(run, width, options):
+    cells = [f"{run.case.name:{width}} {run.status:10} {run.wcss:16.10g} {run.gap:8.1e}"]
+    cells.append(f"{run.seconds:8.3f}")
+    if options.certificates:
+        cells.append(" " * 8 if run.verify_seconds is None else f"{run.verify_seconds:8.3f}")
+    if run.peer:
+        cells += [f"{run.peer.seconds:8.3f} {run.peer.seconds / run.seconds:8.1f}", run.peer.note]
+    notes = [*run.notes, *(f"FALSE CLAIM: {fault}" for fault in run.faults)]
+    print(*cells, "; ".join(notes), flush=True)
+
+
+def summary(runs):
+    proven = [run for run in runs if run.proven]
+    slowest = max(runs, key=lambda run: run.seconds)
+    yield f"proven: {len(proven)} of {len(runs)}"
+    yield f"proven within 1 s: {sum(run.seconds <= 1 for run in proven)}"
+    yield f"false claims: {sum(bool(run.faults) for run in runs)}"
+    if gaps := [run.gap for run in runs if not run.proven]:
+        yield f"largest open gap: {max(gaps):.3%}"
+    yield f"slowest: {slowest.case.name}, {slowest.seconds:.2f} s"
+    yield f"total: {sum(run.seconds for run in runs):.2f} s"
+    yield f"geometric mean: {statistics.geometric_mean(run.seconds for run in runs):.4f} s"
+    yield f"peak memory: {peak_megabytes():.0f} MB"
+    if verified := [run for run in runs if run.verify_seconds is not None]:
+        checking = sum(run.verify_seconds for run in verified)
+        solving = sum(run.seconds for run in verified)
+        yield f"{len(verified)} certificates: solving {solving:.2f} s, checking {checking:.2f} s"
+    if raced := [run for run in runs if run.peer]:
+        yield from peer_summary(raced)
+
+
+def peer_summary(runs):
+    finished = [run for run in runs if run.peer.finished]
+    yield (
+        f"CPRBBA finished {len(finished)} of {len(runs)} in {CAP_SECONDS:g} s, "
+        f"{sum(bool(run.peer.note) for run in finished)} of them with a wrong value; "
+        f"we prove {sum(run.proven for run in finished)} of those {len(finished)}"
+    )
+    for among, threshold, words in (
+        (finished, 0.2, "finishes but needs over 0.2 s"),
+        (runs, 1.0, "needs over 1 s, with time-outs as the cap"),
+    ):
+        if ratios := [r.peer.seconds / r.seconds for r in among if r.peer.seconds > threshold]:
+            mean = statistics.geometric_mean(ratios)
+            yield f"speed-up where it {words}: {mean:.1f} (geometric mean of {len(ratios)})"
+
+
+def main(arguments=None):
+    parser = argparse.ArgumentParser(description=__doc__)
+    add_suite_arguments(parser)
+    parser.add_argument("--method", default="auto", choices=["auto", "rbba", "sdp", "heuristic"])
+    parser.add_argument("--n-jobs", type=int, default=-1)
+    parser.add_argument("--time-limit", type=float, default=60.0, metavar="SECONDS")
+    parser.add_argument("--certificates", action="store_true", help="save and verify each proof")
+    parser.add_argument("--cprbba", type=Path, metavar="PATH", help="time this executable too")
+    options = parser.parse_args(arguments)
+    cases = chosen_cases(parser, options)
+    if options.cprbba and not options.cprbba.is_file():
+        parser.error(f"there is no executable at {options.cprbba}")
+    settings = {name: getattr(options, name) for name in ("method", "n_jobs", "time_limit")}
+    settings["certificate"] = options.certificates
+
+    warm_up(options.method, n_jobs=options.n_jobs)
+    width = max(len(case.name) for case in cases)
+    columns = ["gap", "seconds", *["verify"] * options.certificates]
+    columns += ["CPRBBA", "speed-up"] if options.cprbba else []
+    print(f"{'case':{width}} {'status':10} {'WCSS':>16}", *(f"{name:>8}" for name in columns))
+    runs = []
+    for case in cases:
+        run = (run_front if case.front else run_case)(case, settings)
+        if options.cprbba and can_express(case):
+            run.peer = run_cprbba(options.cprbba, case)
+        print_row(run, width, options)
+        runs.append(run)
+    print("", *summary(runs), sep="\n")
+    return int(any(run.faults for run in runs))
+
+
+if __name__ == "__main__":
+    sys.exit(main())

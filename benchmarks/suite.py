@@ -1,0 +1,111 @@
+"""Benchmark suites: one case a line, or for Pareto fronts one point a line.
+
+The columns are name, data, k, links, size_min, size_max, max_diameter, min_split, and the
+reference: wcss and lower_bound, or for a front point, wcss and split. All but the first three may
+be empty. Paths are relative to the suite, and `sklearn:iris` names a table of scikit-learn's.
+"""
+
+import csv
+import re
+from dataclasses import dataclass
+from functools import cache
+from itertools import groupby
+from pathlib import Path
+
+import numpy as np
+
+from optimeans import CannotLink, Diameter, MustLink, Size, Split
+
+BUNDLED = Path(__file__).with_name("bundled.csv")
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str
+    data: str
+    k: int
+    must_link: tuple = ()
+    cannot_link: tuple = ()
+    size_min: int | None = None
+    size_max: int | None = None
+    max_diameter: float | None = None
+    min_split: float | None = None
+    wcss: float | None = None
+    lower_bound: float | None = None
+    front: tuple = ()
+    """The reference front, as (wcss, split) by rising split."""
+
+    @property
+    def X(self):
+        return read_data(self.data)[0]
+
+    @property
+    def constraints(self):
+        asked = [
+            (MustLink, self.must_link or None),
+            (CannotLink, self.cannot_link or None),
+            (lambda bound: Size(min=bound), self.size_min),
+            (lambda bound: Size(max=bound), self.size_max),
+            (Diameter, self.max_diameter),
+            (Split, self.min_split),
+        ]
+        return [make(value) for make, value in asked if value is not None]
+
+
+@cache
+def read_data(source):
+    """The features, and the `class` column if there is one."""
+    if source.startswith("sklearn:"):
+        from sklearn import datasets
+
+        return getattr(datasets, f"load_{source.removeprefix('sklearn:')}")(return_X_y=True)
+    with Path(source).open(newline="") as file:
+        header, *rows = csv.reader(file)
+    table, is_class = np.array(rows), np.array(header) == "class"
+    return table[:, ~is_class].astype(float), table[:, is_class].ravel() if is_class.any() else None
+
+
+def read_suite(path, only=""):
+    with path.open(newline="") as file:
+        lines = [line for line in csv.DictReader(file) if re.search(only, line["name"])]
+    by_name = groupby(lines, key=lambda line: line["name"])
+    return [_case(list(group), path.resolve().parent) for _, group in by_name]
+
+
+def add_suite_arguments(parser):
+    parser.add_argument("suite", nargs="?", type=Path, default=BUNDLED, metavar="SUITE.csv")
+    parser.add_argument("--only", default="", metavar="REGEX", help="cases whose name matches")
+
+
+def chosen_cases(parser, options):
+    try:
+        cases = read_suite(options.suite, options.only)
+    except (OSError, KeyError, ValueError, re.error) as error:
+        parser.error(f"cannot read the suite {options.suite}: {error!r}")
+    if not cases:
+        parser.error(f"no case of {options.suite} matches {options.only!r}")
+    return cases
+
+
+def _case(lines, folder):
+    line = lines[0]
+
+    def number(column, kind=float):
+        return kind(line[column]) if line.get(column) else None
+
+    text = (folder / line["links"]).read_text() if line.get("links") else ""
+    links = [words for words in map(str.split, text.splitlines()) if words]
+    return Case(
+        name=line["name"],
+        data=line["data"] if line["data"].startswith("sklearn:") else str(folder / line["data"]),
+        k=int(line["k"]),
+        must_link=tuple((int(i), int(j)) for kind, i, j in links if kind == "ML"),
+        cannot_link=tuple((int(i), int(j)) for kind, i, j in links if kind == "CL"),
+        size_min=number("size_min", int),
+        size_max=number("size_max", int),
+        max_diameter=number("max_diameter"),
+        min_split=number("min_split"),
+        wcss=number("wcss"),
+        lower_bound=number("lower_bound"),
+        front=tuple((float(p["wcss"]), float(p["split"])) for p in lines if "point" in p),
+    )
