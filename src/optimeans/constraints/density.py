@@ -26,22 +26,27 @@ class Density(Constraint):
             raise ValueError(f"Density min_fraction must be at most 1, not {min_fraction}")
         self.min_neighbors = min_neighbors
         self.min_fraction = min_fraction
+        self._is_void = not (min_neighbors or min_fraction)
 
     def _neighbors(self, X: Floats) -> Neighbors:
-        graph = geometry.neighbor_graph(X, self.radius * (1 + THRESHOLD))
+        with geometry.needed_for(self, len(X)):
+            graph = geometry.neighbor_graph(X, self.radius * (1 + THRESHOLD))
         if self.min_fraction is None:
-            return Neighbors(graph, np.full(len(X), self.min_neighbors))
+            return Neighbors(graph, np.full(len(X), min(self.min_neighbors or 0, len(X))))
         share = self.min_fraction * (1 - THRESHOLD) * np.diff(graph.indptr)
         return Neighbors(graph, np.ceil(share).astype(np.int64))
 
     def holds(self, X: Floats, labels: Ints) -> bool:
+        if self._is_void:
+            return True
         graph, needed = self._neighbors(X)
-        rows, neighbors = graph.nonzero()
-        company = np.bincount(rows[labels[rows] == labels[neighbors]], minlength=len(X))
+        present = labels.repeat(np.diff(graph.indptr)) == labels[graph.indices]
+        company = np.diff(np.append(0, present.cumsum())[graph.indptr])
         return bool((company >= needed).all())
 
     def requirements(self, X: Floats, n_clusters: int) -> Iterator[Requirement]:
-        yield self._neighbors(X)
+        if not self._is_void:
+            yield self._neighbors(X)
 
     def __repr__(self) -> str:
         if self.min_fraction is None:

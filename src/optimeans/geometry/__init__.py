@@ -1,12 +1,22 @@
-"""Questions about distances between rows."""
+"""Questions about distances between rows, answered exactly and without a distance matrix."""
 
-from optimeans.geometry.pairs import (
-    diameter,
-    far_pairs,
-    linking_pairs,
-    neighbor_graph,
-    spanning_lengths,
-    split,
-)
+from optimeans.geometry.extremes import diameter, is_wider, split
+from optimeans.geometry.limits import TooLargeError, needed_for
+from optimeans.geometry.pairs import far_pairs, linking_pairs, neighbor_graph
+from optimeans.geometry.spanning import next_split, spanning_lengths
+from optimeans.geometry.spread import plain_clusters, spread_rows
 
-__all__ = ["diameter", "far_pairs", "linking_pairs", "neighbor_graph", "spanning_lengths", "split"]
+__all__ = [
+    "TooLargeError",
+    "diameter",
+    "far_pairs",
+    "is_wider",
+    "linking_pairs",
+    "needed_for",
+    "neighbor_graph",
+    "next_split",
+    "plain_clusters",
+    "spanning_lengths",
+    "split",
+    "spread_rows",
+]

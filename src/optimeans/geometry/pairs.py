@@ -1,52 +1,66 @@
-"""Distances between pairs of rows."""
+"""The pairs of rows on one side of a distance. Each raises `TooLargeError` rather than stall."""
 
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
 from optimeans.arrays import Floats, Ints
+from optimeans.geometry.forest import Forest
+from optimeans.geometry.limits import MOST_PAIRS, TooLargeError, check_effort, remembered
+from optimeans.geometry.scan import Rows, Scan
+from optimeans.geometry.tile import within
 
 
-def _distances(X: Floats) -> Floats:
-    return np.array([np.linalg.norm(X - row, axis=1) for row in X])
-
-
-def split(X: Floats, labels: Ints) -> float:
-    """The least distance between rows of different clusters; infinite for one cluster."""
-    return float(_distances(X)[labels[:, None] != labels].min(initial=np.inf))
-
-
-def diameter(X: Floats, labels: Ints) -> float:
-    """The greatest distance between rows of one cluster."""
-    return float(_distances(X)[labels[:, None] == labels].max())
-
-
+@remembered
 def linking_pairs(X: Floats, distance: float) -> Ints:
-    """Pairs closer than `distance`: enough of them to connect all such pairs."""
-    return np.argwhere(np.triu(_distances(X) < distance, 1))
+    """Pairs closer than `distance`: just enough of them to connect all such pairs."""
+    forest = Forest(len(X))
+    if distance <= 0:
+        return forest.pairs
+
+    def watch(effort: float, share_done: float) -> None:
+        # Joined rows need no more comparing, so joining is progress too.
+        check_effort(effort, max(share_done, forest.n_joined / len(X)))
+
+    reach = float(np.nextafter(distance, 0))
+    for first, second in Scan(Rows.of(X), reach, groups=forest.roots, watch=watch):
+        near = within(first.points, second.points, reach)
+        if np.count_nonzero(near) > 4 * (first.size + second.size):
+            # One link for each row connects nearly everything, and leaves few to look at.
+            rows, columns = near.any(axis=1), near.any(axis=0)
+            forest.join(first.index[rows], second.index[near.argmax(axis=1)[rows]])
+            forest.join(first.index[near.argmax(axis=0)[columns]], second.index[columns])
+            near &= forest.roots(first.index)[:, None] != forest.roots(second.index)
+        i, j = np.divmod(np.flatnonzero(near), second.size)
+        forest.join(first.index[i], second.index[j])
+    return forest.pairs
 
 
 def far_pairs(X: Floats, distance: float) -> Ints:
     """All pairs further apart than `distance`."""
-    return np.argwhere(np.triu(_distances(X) > distance, 1))
+    return _pairs(X, distance, far=True)
 
 
+@remembered
 def neighbor_graph(X: Floats, radius: float) -> Any:
     """A CSR matrix with a 1 for each two different rows within `radius`."""
-    near = _distances(X) <= radius
-    np.fill_diagonal(near, False)
-    return sparse.csr_array(near, dtype=np.int64)
+    from scipy import sparse
+
+    pairs = _pairs(X, radius, far=False)
+    upper = sparse.csr_array((np.ones(len(pairs), dtype=np.int64), pairs.T), (len(X), len(X)))
+    return upper + upper.T
 
 
-def spanning_lengths(X: Floats) -> Floats:
-    """The sorted edge lengths of a minimum spanning tree. Every split is one of them."""
-    reach = np.linalg.norm(X - X[0], axis=1)
-    outside = np.arange(1, len(X))
-    lengths = []
-    while len(outside):
-        nearest = outside[reach[outside].argmin()]
-        lengths.append(reach[nearest])
-        outside = outside[outside != nearest]
-        reach = np.minimum(reach, np.linalg.norm(X - X[nearest], axis=1))
-    return np.sort(lengths)
+def _pairs(X: Floats, distance: float, far: bool) -> Ints:
+    keys, count = [np.empty(0, dtype=np.int64)], 0
+    for first, second in Scan(Rows.of(X), distance, far=far, watch=check_effort):
+        wanted = within(first.points, second.points, distance) != far
+        if first is second:
+            wanted = np.triu(wanted, 1)
+        i, j = np.divmod(np.flatnonzero(wanted), second.size)
+        i, j = first.index[i], second.index[j]
+        keys.append(np.minimum(i, j) * len(X) + np.maximum(i, j))
+        if (count := count + len(i)) > MOST_PAIRS:
+            side = "further apart than" if far else "within"
+            raise TooLargeError(f"over {MOST_PAIRS:,} pairs of rows are {side} that distance")
+    return np.column_stack(np.divmod(np.sort(np.concatenate(keys)), len(X)))
