@@ -1,20 +1,53 @@
-"""Restarted Lloyd steps, with CP-SAT when they find nothing feasible."""
+"""The search as an engine: it runs in slices, takes hints, and knows when to give up."""
 
-from typing import Any
+from collections import deque
+from typing import NamedTuple
 
 import numpy as np
 
 from optimeans.arrays import Ints
 from optimeans.engine import Engine, Incumbent, Report, Task
+from optimeans.heuristics.descent import Steps
+from optimeans.heuristics.evolution import Evolution
+from optimeans.heuristics.last_resort import LastResort, plainly_infeasible
+from optimeans.heuristics.partition import NOISE, blocks_of
+from optimeans.heuristics.rules import rules_of
 from optimeans.model import Model
+
+_SECONDS_PER_OPERATION = 2e-9
+_FIRST_SLICE, _LONGEST_SLICE = 1e-3, 0.05
+_LONGEST_WAIT = 0.2
+"""Until there is a partition, a slice may go on this long to finish a descent."""
+
+_PROGRESS = 1e-6
+"""A smaller relative gain is kept, but is no reason to search for longer."""
+
+_STALE_SECONDS = 3.0
+
+
+class _Slice(NamedTuple):
+    effort: float
+    partitions: list[Ints]
+    infeasible: bool = False
 
 
 class HeuristicEngine(Engine):
+    """Runs one task at a time. If it is `alone`, it ends once it stops improving."""
+
     def __init__(self, model: Model, seed: int, alone: bool) -> None:
-        self._rng = np.random.default_rng(seed)
-        self._hints: list[Ints] = []
-        self._left = 3
+        self._model, self._seed, self._alone = model, seed, alone
+        self._last_resort = LastResort(model, seed)
+        self._hints: deque[Ints] = deque(maxlen=8)
+        self._steps = self._search()
         self._busy = False
+        self._slice = _FIRST_SLICE
+        self._searched = 0.0
+        # The rest belongs to the running task.
+        self._found: list[Ints] = []
+        self._at_rest = True
+        self._latest: Ints | None = None
+        self._least_cost = np.inf
+        self._stale_births, self._stale_effort = 0, 0.0
 
     @property
     def has_hints(self) -> bool:
@@ -24,33 +57,71 @@ class HeuristicEngine(Engine):
         self._hints.append(hint)
 
     def next_task(self, best: Incumbent, free_cores: int) -> Task | None:
-        if self._busy or not (self._left or self._hints):
+        if self._busy or self.lower_bound == np.inf:
             return None
-        self._busy, self._left = True, max(0, self._left - 1)
-        hints, self._hints = self._hints, []
-        return Task(self._run, (hints, best.labels is None))
+        if best.labels is not None and best.cost < self._least_cost * (1 - _PROGRESS):
+            self._least_cost = best.cost
+            self._hints.append(best.labels)
+        if best.labels is not None and not self._hints and self._is_spent():
+            return None
+        self._busy = True
+        overdue = self._searched >= self._last_resort.due * (1 if self._alone else 2)
+        if best.labels is None and self._latest is not None and overdue and not self._hints:
+            return Task(self._decide, (self._latest,))
+        return Task(self._advance, (best.labels is None,))
 
-    def absorb(self, outcome: Any) -> Report:
+    def absorb(self, outcome: _Slice) -> Report:
         self._busy = False
-        return Report(0.005, outcome)
+        if outcome.infeasible:
+            self.lower_bound = np.inf
+        return Report(outcome.effort, outcome.partitions)
 
-    def _run(self, model: Model, found: list[Ints], needed: bool) -> list[Ints]:
-        X, k = model.centroid, model.n_clusters
-        for _ in range(5):
-            centers = X[self._rng.choice(len(X), k, replace=False)]
-            for _ in range(20):
-                labels = ((X[:, None] - centers) ** 2).sum(axis=2).argmin(axis=1)
-                share = (labels == np.arange(k)[:, None]) * model.weight
-                centers = share @ X / np.maximum(share.sum(axis=1), 1e-300)[:, None]
-            found.append(labels)
-        if needed and all(model.admit(labels) is None for labels in found):
-            from optimeans.feasibility import decide, encode
+    def close(self) -> None:
+        self._last_resort.stop()
 
-            encoding = encode(model)
-            encoding.start_from(found[-1])
-            verdict = decide(model, encoding, 1.0)
-            if verdict.infeasible:
-                self.lower_bound = np.inf
-            if verdict.labels is not None:
-                found.append(verdict.labels)
-        return found
+    def _is_spent(self) -> bool:
+        n, k = self._model.n_blocks, self._model.n_clusters
+        linked = len(self._model.apart) or len(self._model.company.owner) or self._model.checks
+        patience = min(8 * k * k + 200 * bool(linked), 1000)
+        if self._alone:
+            slow = self._stale_births >= 2 and self._stale_effort > _STALE_SECONDS
+            return slow or self._stale_births >= patience or k in (1, n)
+        return k == 1 or (n <= 12 and self._stale_births >= patience)
+
+    def _advance(self, model: Model, empty_handed: bool) -> _Slice:
+        effort, hinted = 0.0, bool(self._hints)
+        for operations in self._steps:
+            effort += operations * _SECONDS_PER_OPERATION
+            self._stale_effort += operations * _SECONDS_PER_OPERATION
+            waiting = (empty_handed and self._latest is None) or (hinted and not self._at_rest)
+            if effort >= (_LONGEST_WAIT if waiting else self._slice):
+                break
+            if not operations and self._least_cost < np.inf and self._is_spent():
+                break
+        found, self._found = self._found, []
+        hopeless = empty_handed and not found and not self._searched and plainly_infeasible(model)
+        self._searched += effort
+        self._slice = min(1.5 * self._slice, _LONGEST_SLICE)
+        return _Slice(effort, found, hopeless)
+
+    def _decide(self, model: Model, start: Ints) -> _Slice:
+        labels, infeasible, effort = self._last_resort.attempt(model, start)
+        return _Slice(effort, [] if labels is None else [labels], infeasible)
+
+    def _search(self) -> Steps[None]:
+        model = self._model
+        rng = np.random.default_rng(self._seed)
+        checked = model if model.checks else None
+        evolution = Evolution(blocks_of(model), rules_of(model), rng, checked)
+        while True:
+            self._at_rest = not self._hints
+            birth = evolution.adopt(self._hints.pop()) if self._hints else evolution.breed()
+            optimum = yield from birth
+            self._latest, cost = optimum.labels, optimum.cost + model.inner_cost
+            self._stale_births += 1
+            if cost < self._least_cost * (1 - _PROGRESS):
+                self._stale_births, self._stale_effort = 0, 0.0
+            if cost < self._least_cost * (1 - NOISE):
+                self._least_cost, self._found = cost, [optimum.labels]
+            self._at_rest = not self._hints
+            yield 0.0

@@ -1,0 +1,166 @@
+"""From centres or labels to a local optimum that meets every constraint but the custom checks."""
+
+from collections.abc import Generator
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from optimeans.arrays import Floats, Ints
+from optimeans.heuristics.centers import assign
+from optimeans.heuristics.chains import Chain, try_chains
+from optimeans.heuristics.flow import Network, cancel_cycles
+from optimeans.heuristics.partition import Blocks, blank_partition, tally
+from optimeans.heuristics.rules import Rules
+from optimeans.heuristics.sweeps import PACE, Penalties, sweep
+
+Value = TypeVar("Value")
+Steps = Generator[float, None, Value]
+"""Work that can pause. Each step yields the operations that it took, of about 2 ns each."""
+
+STEP = 2e7
+"""The operations after which a kernel pauses."""
+
+CALL = 6e3
+"""What Python spends around a call of a kernel."""
+
+_MOST_PASSES = 30
+_MOST_GROUPS = 4
+
+
+class Optimum(NamedTuple):
+    """The cost leaves out the blocks' inner cost, and is infinite if a constraint is broken."""
+
+    cost: float
+    centers: Floats
+    price: Floats
+    labels: Ints
+
+
+class Descent:
+    """Owns one working partition, so it makes one descent at a time."""
+
+    def __init__(self, blocks: Blocks, rules: Rules, rng: np.random.Generator) -> None:
+        self.blocks, self.rules, self._rng = blocks, rules, rng
+        self.partition = blank_partition(blocks, rules)
+        (n, d), (k, n_totals) = blocks.point.shape, blocks.lower.shape
+        self._pace = np.zeros(1, dtype=PACE)
+        self._n_spare = min(n, 48 + 12 * k) if n_totals else 0
+        self._n_movable = min(n, max(2 * k, min(2048, 2**21 // k))) if n_totals else 0
+        self._chain = Chain.blank(n, self._n_spare, len(rules.owner), k)
+        self._network = Network.blank(self._n_movable, k if n_totals else 0)
+        self.pinned = self._chain.locked
+        """Blocks that keep the label that they start with."""
+        self.margin = np.zeros(n)
+        fine = np.zeros(len(rules.owner))
+        self._penalties = Penalties(np.zeros((k, n_totals)), fine, self.margin, self.pinned)
+        self._linked = np.flatnonzero(np.diff(rules.role_start))
+        self._tally_work = CALL + n * (6 + d) + 2 * len(rules.role_rule)
+        self._equal_values = bool((blocks.values == blocks.values[0]).all())
+
+    def nearest(self, centers: Floats, price: Floats) -> Steps[Ints]:
+        labels = np.zeros(len(self.blocks.point), dtype=np.int64)
+        work = len(centers) + 0.4 * centers.size + price.size
+        stride = int(STEP / work) + 1
+        for first in range(0, len(labels), stride):
+            last = min(first + stride, len(labels))
+            assign(self.blocks, centers, price, labels, first, last)
+            yield CALL + (last - first) * work
+        return labels
+
+    def run(self, labels: Ints, price: Floats, firmness: float, patience: int) -> Steps[Optimum]:
+        """Descend from any labels. With a firmness near 1, constraints give way at first."""
+        cost, _, _ = yield from self._start(labels)
+        n, k = len(labels), len(price)
+        typical = firmness * (cost / n if cost > 0 else 1e-6)
+        self._penalties.price[:] = price
+        self._penalties.fine.fill(0.1 * typical)
+        self._penalties.margin.fill(-np.inf)
+        first = self._rng.integers(n)
+        self._pace[0] = (
+            2 * typical * k / n,
+            0.1 * typical,
+            patience,
+            0,
+            0,
+            first,
+            0,
+            0,
+            np.inf,
+            0,
+            0,
+        )
+        state = self.blocks, self.rules, self.partition, self._penalties, self._pace
+        while not self._pace["done"][0]:
+            yield CALL + sweep(*state, self._chain.costs, self._chain.present, STEP)
+        cost, shortfall, outside = yield from self._tally()
+        if not shortfall and k > 1 and (len(self._linked) or price.size):
+            cost, outside = yield from self._polish(cost, outside, min(patience, _MOST_PASSES))
+        _, center, *_ = self.partition
+        cost = np.inf if shortfall or outside else cost
+        return Optimum(
+            cost, center.copy(), self._penalties.price.copy(), self.partition.labels.copy()
+        )
+
+    def _start(self, labels: Ints) -> Steps[tuple[float, int, float]]:
+        partition = self.partition
+        partition.labels[:] = labels
+        measures = yield from self._tally()
+        if partition.members.all():
+            return measures
+        for empty in np.flatnonzero(partition.members == 0):
+            donor = partition.members.argmax()
+            partition.labels[self._rng.choice(np.flatnonzero(partition.labels == donor))] = empty
+            partition.members[donor] -= 1
+            yield 3 * CALL + len(labels)
+        return (yield from self._tally())
+
+    def _tally(self) -> Steps[tuple[float, int, float]]:
+        measures = tally(self.blocks, self.rules, self.partition)
+        yield self._tally_work
+        return measures
+
+    def _polish(self, cost: float, outside: float, passes: int) -> Steps[tuple[float, float]]:
+        """Take the compound moves that sweeps cannot, until none is left."""
+        state = self.blocks, self.rules, self.partition
+        spare, groups = self._closest_calls(self._n_spare), self._groups()
+        starts = np.union1d(spare, self._linked) if len(spare) else self._linked
+        self._chain.fine.fill(cost / len(self.blocks.point) * 2 ** self._rng.uniform(-2, 2))
+        yield 4 * CALL + 10 * len(self.blocks.point)
+        for _ in range(passes):
+            improved = False
+            for movable in () if outside else groups:
+                gain, work = cancel_cycles(*state, movable, self._network, STEP)
+                improved |= gain > 0
+                yield CALL + work
+            position = 0
+            while position < len(starts):
+                tried, kept, work = try_chains(*state, starts[position:], spare, self._chain, STEP)
+                position += tried
+                improved |= kept > 0
+                yield CALL + work
+            if not improved:
+                break
+            cost, _, outside = yield from self._tally()
+        return cost, outside
+
+    def _closest_calls(self, count: int) -> Ints:
+        margin = self._penalties.margin
+        if count in (0, len(margin)):
+            return np.arange(count)
+        return np.argpartition(margin, count)[:count].copy()
+
+    def _groups(self) -> list[Ints]:
+        """The largest sets of blocks with equal values, among those near a border."""
+        movable = self._closest_calls(self._n_movable)
+        movable = movable[~self.pinned[movable]]
+        if self._equal_values:
+            return [movable] if len(movable) else []
+        groups = []
+        for _ in range(_MOST_GROUPS):
+            if len(movable) < 3:
+                break
+            values = self.blocks.values[movable]
+            alike = (values == values[self._rng.integers(len(values))]).all(axis=1)
+            groups.append(movable[alike])
+            movable = movable[~alike]
+        return [group for group in groups if len(group) > 2]

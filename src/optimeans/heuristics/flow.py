@@ -1,0 +1,133 @@
+"""The exact assignment under bounds on sizes: a min-cost flow on the graph of clusters.
+
+Among blocks with equal values, an arc from one cluster to another is the cheapest block to move
+that way. An assignment to fixed centres is optimal when no cycle of arcs has a negative cost.
+One more node closes paths, from clusters that have room to those that have a block to spare.
+"""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from optimeans.arrays import Floats, Ints
+from optimeans.heuristics.partition import (
+    NOISE,
+    Blocks,
+    Partition,
+    excess_change,
+    move,
+    squared_distance,
+)
+from optimeans.heuristics.rules import Rules
+from optimeans.jit import helper, kernel
+
+
+class Network(NamedTuple):
+    table: Floats
+    """What each of the movable blocks costs in each cluster."""
+    arc_cost: Floats
+    arc_block: Ints
+    """A row of the table."""
+    distance: Floats
+    previous: Ints
+
+    @classmethod
+    def blank(cls, n_movable: int, k: int) -> Self:
+        arcs, nodes = np.zeros((k + 1, k + 1)), np.zeros(k + 1)
+        return cls(
+            np.zeros((n_movable, k)), arcs, arcs.astype(np.int64), nodes, nodes.astype(np.int64)
+        )
+
+
+@kernel
+def cancel_cycles(
+    blocks: Blocks,
+    rules: Rules,
+    partition: Partition,
+    movable: Ints,
+    network: Network,
+    budget: float,
+) -> tuple[float, float]:
+    """One Lloyd step on a feasible partition, which stays feasible. Returns the gain and the work.
+
+    The movable blocks have equal values. One whose move breaks a rule is left where it is.
+    """
+    table, arc_block, previous = network.table, network.arc_block, network.previous
+    k, scale = len(partition.mass), 0.0
+    for row in range(len(movable)):
+        block = movable[row]
+        for cluster in range(k):
+            distance = squared_distance(blocks.point, block, partition.center, cluster)
+            table[row, cluster] = blocks.weight[block] * distance
+        scale += table[row, partition.labels[block]] / len(movable)
+    gain, work = 0.0, len(movable) * k * (1 + 0.4 * blocks.point.shape[1])
+    budget += work
+    while work < budget:
+        _find_arcs(blocks, partition, movable, network)
+        entry, passes = _negative_cycle(network, NOISE * scale)
+        work += 1.5 * len(movable) * k + (2 + passes) * k * k + 100
+        if entry < 0:
+            break
+        node, shortfall, cost, culprit = entry, 0, 0.0, -1
+        for _ in range(k + 1):
+            source = previous[node]
+            cost += network.arc_cost[source, node]
+            if source < k and node < k:
+                change = move(blocks, rules, partition, movable[arc_block[source, node]], node)
+                shortfall += change
+                culprit = node if change > 0 else culprit
+            node = source
+            if node == entry:
+                break
+        if shortfall <= 0:
+            gain -= cost
+            continue
+        table[arc_block[previous[culprit], culprit], culprit] = np.inf
+        for _ in range(k + 1):
+            source = previous[node]
+            if source < k and node < k:
+                move(blocks, rules, partition, movable[arc_block[source, node]], source)
+            node = source
+            if node == entry:
+                break
+    return gain, work
+
+
+@helper
+def _find_arcs(blocks: Blocks, partition: Partition, movable: Ints, network: Network) -> None:
+    table, arc_cost, k = network.table, network.arc_cost, len(partition.mass)
+    for source in range(k):
+        for target in range(k):
+            arc_cost[source, target] = np.inf
+        room = excess_change(blocks, partition.total, movable[0], source, 1.0) <= 0
+        spare = excess_change(blocks, partition.total, movable[0], source, -1.0) <= 0
+        arc_cost[source, k] = 0.0 if room else np.inf
+        arc_cost[k, source] = 0.0 if spare and partition.members[source] > 1 else np.inf
+    for row in range(len(movable)):
+        source = partition.labels[movable[row]]
+        for target in range(k):
+            cost = table[row, target] - table[row, source]
+            if cost < arc_cost[source, target]:
+                arc_cost[source, target], network.arc_block[source, target] = cost, row
+
+
+@helper
+def _negative_cycle(network: Network, tolerance: float) -> tuple[int, int]:
+    """Bellman-Ford. Returns a node on a cycle of `previous`, or -1, and the passes made."""
+    distance, previous, n_nodes = network.distance, network.previous, len(network.distance)
+    for node in range(n_nodes):
+        distance[node], previous[node] = 0.0, -1
+    for passes in range(1, 2 * n_nodes):
+        last = -1
+        for source in range(n_nodes):
+            for target in range(n_nodes):
+                through = distance[source] + network.arc_cost[source, target]
+                if through < distance[target] - tolerance + NOISE * through and source != target:
+                    distance[target], previous[target], last = through, source, target
+        if last < 0:
+            return -1, passes
+        for _ in range(n_nodes):
+            last = previous[last] if last >= 0 else last
+        if last >= 0:
+            return last, passes
+    return -1, 2 * n_nodes
