@@ -61,10 +61,11 @@ def test_an_impossible_diameter_becomes_one_row_too_many_to_keep_apart(blobs):
     assert (np.linalg.norm(X[apart.pairs[:, 0]] - X[apart.pairs[:, 1]], axis=1) > 20).all()
 
 
-@pytest.mark.parametrize("constraint", [Diameter(7.5), Density(5, min_neighbors=3)], ids=repr)
-def test_what_cannot_be_held_is_refused_by_name(blobs, constraint):
-    with pytest.raises(ValueError, match=r"\) cannot be held on 30,000 rows: over 5,000,000 pairs"):
-        list(constraint.requirements(blobs[0], 4))
+def test_what_cannot_be_held_is_refused_by_name(blobs):
+    X, labels = blobs
+    for constraint in (Diameter(0.999 * geometry.diameter(X, labels)), Density(5, min_neighbors=3)):
+        with pytest.raises(ValueError, match=r"\) cannot be held on 30,000 rows: over 5,000,000"):
+            list(constraint.requirements(X, 4))
 
 
 def test_a_search_that_cannot_prune_is_refused(monkeypatch):

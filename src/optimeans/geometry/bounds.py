@@ -38,7 +38,7 @@ def may_be_far(first: Floats, second: Floats, reach: float) -> tuple[Bools, Bool
 def outer_points(points: Floats, reach: float) -> Bools:
     """The points that may be further than `reach` from another of the same set."""
     radius = lengths(points - points.mean(axis=1, keepdims=True))
-    return radius + radius.max() > reach * (1 - rounding(points))
+    return radius > reach * (1 - rounding(points)) - float(radius.max())
 
 
 def _box(points: Floats) -> tuple[Floats, Floats]:

@@ -18,7 +18,7 @@ def split(X: Floats, labels: Ints) -> float:
     margin = 1 - 4 * tile.rounding(rows.points)
     scan = Scan(rows, least * margin, groups=labels.take)
     for first, second in scan:
-        apart = labels[first.index, None] != labels[second.index]
+        apart = labels[first.numbers, None] != labels[second.numbers]
         least = tile.least(first.points, second.points, apart, least)
         if least == 0:
             break

@@ -28,11 +28,11 @@ def linking_pairs(X: Floats, distance: float) -> Ints:
         if np.count_nonzero(near) > 4 * (first.size + second.size):
             # One link for each row connects nearly everything, and leaves few to look at.
             rows, columns = near.any(axis=1), near.any(axis=0)
-            forest.join(first.index[rows], second.index[near.argmax(axis=1)[rows]])
-            forest.join(first.index[near.argmax(axis=0)[columns]], second.index[columns])
-            near &= forest.roots(first.index)[:, None] != forest.roots(second.index)
+            forest.join(first.numbers[rows], second.numbers[near.argmax(axis=1)[rows]])
+            forest.join(first.numbers[near.argmax(axis=0)[columns]], second.numbers[columns])
+            near &= forest.roots(first.numbers)[:, None] != forest.roots(second.numbers)
         i, j = np.divmod(np.flatnonzero(near), second.size)
-        forest.join(first.index[i], second.index[j])
+        forest.join(first.numbers[i], second.numbers[j])
     return forest.pairs
 
 
@@ -58,7 +58,7 @@ def _pairs(X: Floats, distance: float, far: bool) -> Ints:
         if first is second:
             wanted = np.triu(wanted, 1)
         i, j = np.divmod(np.flatnonzero(wanted), second.size)
-        i, j = first.index[i], second.index[j]
+        i, j = first.numbers[i], second.numbers[j]
         keys.append(np.minimum(i, j) * len(X) + np.maximum(i, j))
         if (count := count + len(i)) > MOST_PAIRS:
             side = "further apart than" if far else "within"

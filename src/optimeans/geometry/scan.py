@@ -16,7 +16,7 @@ _TILE = 2**18
 
 
 class Rows(NamedTuple):
-    index: Ints
+    numbers: Ints
     points: Floats
 
     @classmethod
@@ -25,10 +25,10 @@ class Rows(NamedTuple):
 
     @property
     def size(self) -> int:
-        return len(self.index)
+        return len(self.numbers)
 
     def where(self, keep: Bools) -> "Rows":
-        return self if keep.all() else Rows(self.index[keep], self.points.compress(keep, axis=1))
+        return self if keep.all() else Rows(self.numbers[keep], self.points.compress(keep, axis=1))
 
 
 class Scan:
@@ -88,10 +88,10 @@ class Scan:
         """If `these` are all of one group, drop that group from `rows`."""
         if self._groups is None:
             return rows
-        group = self._groups(these.index)
+        group = self._groups(these.numbers)
         if (group != group[0]).any():
             return rows
-        return rows.where(self._groups(rows.index) != group[0])
+        return rows.where(self._groups(rows.numbers) != group[0])
 
     def _divided(self, first: Rows, second: Rows) -> list[tuple[Rows, Rows]]:
         if first is second:
@@ -104,7 +104,7 @@ class Scan:
     def _halves(self, rows: Rows) -> tuple[Rows, Rows]:
         """Set a dominant group apart, or else cut at the median of the widest coordinate."""
         if self._groups is not None:
-            group = self._groups(rows.index)
+            group = self._groups(rows.numbers)
             dominant = group == np.partition(group, rows.size // 2)[rows.size // 2]
             if rows.size // 2 < np.count_nonzero(dominant) < rows.size:
                 return rows.where(dominant), rows.where(~dominant)
