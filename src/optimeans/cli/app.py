@@ -1,0 +1,125 @@
+"""The commands and their exit statuses. The work is imported late, for a quick `--help`."""
+
+import io
+import sys
+import traceback
+from collections.abc import Callable
+from functools import wraps
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from optimeans.cli.flags import DataFlags, OutputFlags, ProblemFlags, SearchFlags, grouped
+from optimeans.cli.terminal import Exit, tell, warnings_told
+
+app = typer.Typer(
+    help="Provably optimal k-means clustering under constraints.",
+    epilog="Exit status: 0 a partition, 1 a rejected certificate, 2 bad input, 3 infeasible, "
+    "4 nothing found in time.",
+    add_completion=False,
+    no_args_is_help=True,
+    context_settings={"help_option_names": ["--help", "-h"]},
+)
+
+DataFile = Annotated[
+    Path,
+    typer.Argument(metavar="FILE", help="CSV, TSV, whitespace, xlsx, Parquet or npy; - is stdin."),
+]
+
+
+def _command(function: Callable[..., int]) -> None:
+    """Register a function that returns its exit status. Bad input is a message, not a crash."""
+
+    @wraps(function)
+    def guarded(**flags: Any) -> int:
+        try:
+            with warnings_told():
+                status = function(**flags)
+        except BrokenPipeError:
+            raise  # Typer ends quietly
+        except (ValueError, TypeError, OSError, ImportError) as error:
+            tell(f"error: {error}")
+            status = Exit.BAD_INPUT
+        except MemoryError:
+            tell("error: there is not enough memory for this problem")
+            status = Exit.BAD_INPUT
+        except Exception:
+            traceback.print_exc()
+            status = Exit.FAULT
+        raise typer.Exit(status)
+
+    app.command()(grouped(guarded))
+
+
+@_command
+def solve(
+    file: DataFile,
+    k: Annotated[
+        str,
+        typer.Option(
+            "-k", "--n-clusters", metavar="K", help="Clusters; 2..8 gives an elbow table."
+        ),
+    ],
+    data: DataFlags,
+    problem: ProblemFlags,
+    search: SearchFlags,
+    output: OutputFlags,
+) -> int:
+    """Find the partition with the least within-cluster sum of squares (WCSS), and prove it."""
+    from optimeans.cli.run import run
+
+    return run(file, k, data, problem, search, output, pareto=False)
+
+
+@_command
+def pareto(
+    file: DataFile,
+    k: Annotated[int, typer.Option("-k", "--n-clusters", metavar="K", help="Clusters.")],
+    data: DataFlags,
+    problem: ProblemFlags,
+    search: SearchFlags,
+    output: OutputFlags,
+) -> int:
+    """Find every best trade-off between WCSS and split, the least distance between clusters."""
+    from optimeans.cli.run import run
+
+    return run(file, str(k), data, problem, search, output, pareto=True)
+
+
+@_command
+def verify(
+    certificate: Annotated[
+        Path, typer.Argument(metavar="CERTIFICATE", help="Written by --certificate.")
+    ],
+    file: DataFile,
+    data: DataFlags,
+    json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+) -> int:
+    """Check a certificate against the data. It knows its columns, so flags are rarely needed."""
+    from optimeans.cli.check import check
+
+    return check(certificate, file, data, json)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"optimeans {version('optimeans')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _global_flags(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Provably optimal k-means clustering under constraints."""
+
+
+def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a name may not fit the locale
+    app(prog_name="optimeans")

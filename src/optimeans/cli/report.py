@@ -1,0 +1,173 @@
+"""The answer on standard output: a summary to read, or one JSON object."""
+
+import json
+import math
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from optimeans import summary
+from optimeans.cli.answer import Answer
+from optimeans.cli.data import Data
+from optimeans.cli.flags import OutputFlags
+from optimeans.cli.terminal import inert
+from optimeans.constraints import Capacity, Constraint
+from optimeans.summary import Facts, listed, number, percent, printable
+
+if TYPE_CHECKING:
+    from optimeans.solver.result import Result
+
+_COLORS = {"optimal": "green", "feasible": "yellow", "infeasible": "red", "unknown": "red"}
+
+
+def show(answer: Answer, flags: OutputFlags) -> None:
+    measured = flags.distances or len(answer.data.table) <= summary.QUICK_ROWS
+    measured |= answer.front is not None
+    if flags.json:
+        print_json(_as_json(answer, measured, flags))
+    elif answer.elbow or answer.front:
+        print_facts(_problem_facts(answer))
+        _print_results(answer)
+    else:
+        result = answer.results[0]
+        space = answer.data.space
+        facts = summary.facts(
+            result, (lambda d: number(space.outer_distance(d)) + space.unit) if measured else None
+        )
+        if result.conflict is not None:
+            facts.append(("Conflict", _conflict(answer, result)))
+        print_facts([*_problem_facts(answer), ("", ""), *facts])
+
+
+def print_json(content: dict[str, Any]) -> None:
+    print(json.dumps(content, allow_nan=False), flush=True)
+
+
+def finite(value: float | None) -> float | None:
+    """JSON has no infinity."""
+    return value if value is not None and math.isfinite(value) else None
+
+
+def print_facts(facts: Facts) -> None:
+    from rich.console import Console
+    from rich.text import Text
+
+    console = Console(soft_wrap=True)
+    for label, value in facts:
+        color = _COLORS.get(value.partition(":")[0], "") if label == "Status" else ""
+        words = inert(value).replace("\n", "\n" + " " * 13)
+        console.print(Text.assemble((f"{label:<13}" if label else "", "bold"), (words, color)))
+
+
+def data_facts(data: Data) -> Facts:
+    left_out = [f"{printable(column.name)} ({why})" for column, why in data.features.left_out]
+    facts = [
+        ("Rows", f"{len(data.table):,}"),
+        ("Columns used", listed(map(printable, data.names), 60)),
+        ("Left out", listed(left_out, 60) or "none"),
+    ]
+    return facts + [("Note", note) for note in data.notes]
+
+
+def data_json(data: Data) -> dict[str, Any]:
+    left_out = {column.name: why for column, why in data.features.left_out}
+    return {"columns": data.names, "left_out": left_out, "notes": data.notes}
+
+
+def _problem_facts(answer: Answer) -> Facts:
+    words = listed(map(printable, answer.rules.words.values()), 20, "\n")
+    return [*data_facts(answer.data), ("Constraints", words or "none")]
+
+
+def _conflict(answer: Answer, result: "Result") -> str:
+    """The conflict knows ids if it is told them, but neither column names nor kilometres."""
+    assert result.conflict is not None
+    ids = answer.rules.id_column
+    described = result.conflict.describe([printable(key) for key in ids.as_keys()] if ids else None)
+    sources = [
+        printable(words)
+        for constraint, words in answer.rules.words.items()
+        if any(_comes_from(part, constraint) for part in result.conflict.constraints)
+    ]
+    return f"{described}\nFrom: {listed(sources, 20, '; ')}" if sources else described
+
+
+def _comes_from(part: Constraint, whole: Constraint) -> bool:
+    if isinstance(part, Capacity) and isinstance(whole, Capacity):
+        return np.array_equal(part.values, whole.values) and _same_side(part, whole)
+    return type(part) is type(whole) and _same_side(part, whole)
+
+
+def _same_side(part: Constraint, whole: Constraint) -> bool:
+    return (getattr(part, "min", None) is None) == (getattr(whole, "min", None) is None)
+
+
+def _print_results(answer: Answer) -> None:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+
+    front, space = answer.front, answer.data.space
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
+    leading = ("Point", "Split" + space.unit) if front else ("k",)
+    for heading in (*leading, "WCSS", "Lower bound", "Gap"):
+        table.add_column(heading, justify="right", no_wrap=True)
+    table.add_column("Status", no_wrap=True)
+    table.add_column("Sizes", overflow="fold")
+    for place, result in enumerate(answer.results, start=1):
+        found = result.sizes is not None
+        table.add_row(
+            str(place if front else result._problem.n_clusters),
+            *([number(space.outer_distance(result.split or 0.0))] if front else []),
+            number(result.wcss) if found else "",
+            number(result.lower_bound) if math.isfinite(result.lower_bound) else "",
+            percent(result.gap) if found else "",
+            f"[{_COLORS[result.status]}]{result.status}",
+            "" if result.sizes is None else listed(map(str, result.sizes), 12),
+        )
+    Console().print(table)
+    if front:
+        state = "complete and proven" if front.complete else "not proven: points may be missing"
+        print_facts([("Front", state)])
+    elif refused := [result for result in answer.results if result.conflict is not None]:
+        where = f"With k = {refused[0]._problem.n_clusters}:\n"
+        print_facts([("Conflict", where + _conflict(answer, refused[0]))])
+
+
+def _as_json(answer: Answer, measured: bool, flags: OutputFlags) -> dict[str, Any]:
+    results = []
+    for tag, result in answer.tagged().items():
+        saved = flags.certificate_path(tag) if result.certificate is not None else None
+        results.append(
+            _result_json(answer, result, measured) | {"certificate": saved and str(saved)}
+        )
+    about = data_json(answer.data) | {"constraints": list(answer.rules.words.values())}
+    if answer.front is not None:
+        conflict = None if answer.front else results[0]["conflict"]
+        found = results if answer.front else []
+        return {"complete": answer.front.complete, "results": found, "conflict": conflict} | about
+    return ({"results": results} if answer.elbow else results[0]) | about
+
+
+def _result_json(answer: Answer, result: "Result", measured: bool) -> dict[str, Any]:
+    space = answer.data.space
+
+    def distance(name: str) -> float | None:
+        inner = getattr(result, name) if measured else None
+        return None if inner is None else finite(space.outer_distance(inner))
+
+    return {
+        "status": result.status,
+        "stop_reason": result.stop_reason,
+        "n_clusters": result._problem.n_clusters,
+        "wcss": finite(result.wcss),
+        "lower_bound": finite(result.lower_bound),
+        "gap": finite(result.gap),
+        "split": distance("split"),
+        "diameter": distance("diameter"),
+        "seconds": result.seconds,
+        "sizes": None if result.sizes is None else result.sizes.tolist(),
+        "centers": None if result.centers is None else space.restored(result.centers).tolist(),
+        "labels": None if result.labels is None else result.labels.tolist(),
+        "conflict": None if result.conflict is None else _conflict(answer, result),
+    }

@@ -1,0 +1,100 @@
+"""From the rows of a text file or a sheet to a table of named columns."""
+
+from array import array
+from collections.abc import Iterator
+from itertools import chain, islice
+from typing import Any
+
+from optimeans.files import limits
+from optimeans.files.cells import Notation, shown, text_of
+from optimeans.files.header import find_top
+from optimeans.files.rows import Row, sample, usual_width
+from optimeans.files.table import Layout, Table, named_columns
+
+_BATCH_CELLS = 50_000
+
+
+def assemble(rows: Iterator[Row], layout: Layout, separator: str | None) -> Table:
+    """`separator` is None for a sheet, where a row has no length of its own."""
+    top_rows = list(sample(rows))
+    if not top_rows:
+        raise ValueError("the table is empty")
+    widest = max(len(row.cells) for row in top_rows)
+    limits.check_shape(1, widest)
+    if separator is None:
+        top_rows = [_padded(row, widest) for row in top_rows]
+        rows = (_padded(row, widest) for row in rows)
+    top = find_top(top_rows, layout.header, separator)
+    data = top_rows[top.start :]
+    width = _width(top.names, data)
+
+    table = Table([], separator=separator)
+    if top.titles:
+        title = " ".join(map(text_of, top.titles[0].cells))
+        table.notes.append(f"Skipped the text above the table, which begins {shown(title)}.")
+    if top.names is None:
+        table.notes.append("There is no header, so the columns are named by position.")
+    table.notation = (
+        Notation(layout.decimal, grouped=True)
+        if layout.decimal
+        else Notation.of((cell for row in data for cell in row.cells), separator)
+    )
+    table.lines = lines = array("q")
+    regular = _regular(chain(data, rows), width, separator, lines, table.notes)
+    names = [*(top.names or ()), *[None] * width][:width]
+    table.columns = named_columns(names, _columns(regular, width, compact=separator is not None))
+    return table
+
+
+def _padded(row: Row, width: int) -> Row:
+    return Row(row.line, row.cells + [None] * (width - len(row.cells)))
+
+
+def _width(names: list[Any] | None, data: list[Row]) -> int:
+    usual = usual_width(data)
+    if names is not None and len(names) < usual:
+        usual = len(names)
+    filled = [row.extent for row in data if len(row.cells) == usual]
+    return max([1, *filled, Row(0, names or []).extent])
+
+
+def _regular(
+    rows: Iterator[Row], width: int, separator: str | None, lines: "array[int]", notes: list[str]
+) -> Iterator[list[Any]]:
+    """Rows of equal width, whose places go to `lines`. Any other may have shifted cells."""
+    remarks = []
+    for row in rows:
+        cells = row.cells
+        if len(cells) != width or cells[0] == "#" or width == 1:
+            if row.is_remark and (len(cells) != width or width == 1 or separator == " "):
+                remarks.append(row.line)
+                continue
+            if len(cells) < width or any(map(text_of, cells[width:])):
+                count = min(len(cells), max(width, row.extent))
+                raise ValueError(
+                    f"{'line' if separator else 'row'} {row.line} has {count} "
+                    f"cell{'s' * (count != 1)}, but the table has {width} "
+                    f"column{'s' * (width != 1)}. "
+                    f"If it is not data, leave it out with --skip-rows {row.line}"
+                )
+            cells = cells[:width]
+        lines.append(row.line)
+        yield cells
+    if remarks:
+        notes.append(f"Skipped comments: {len(remarks)}, from line {remarks[0]} on.")
+
+
+def _columns(rows: Iterator[list[Any]], width: int, compact: bool) -> list[Any]:
+    """Transpose. Long text goes to Arrow batch by batch, which takes a quarter of the memory."""
+    batch_rows = max(1_000, _BATCH_CELLS // width)
+    columns: list[list[Any]] = [[] for _ in range(width)]
+    count = 0
+    while batch := list(islice(rows, batch_rows)):
+        compact &= count > 0 or len(batch) == batch_rows
+        count += len(batch)
+        limits.check_shape(count, width)
+        if compact:
+            import pyarrow as pa
+        for column, cells in zip(columns, zip(*batch, strict=True), strict=True):
+            column.extend([pa.array(cells, pa.string())] if compact else cells)
+    return [pa.chunked_array(chunks) for chunks in columns] if compact and count else columns

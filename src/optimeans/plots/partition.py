@@ -1,0 +1,119 @@
+"""The rows in a plane, coloured by cluster, with their links."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from numpy.typing import ArrayLike
+
+from optimeans.arguments import finite_array, one_per_row
+from optimeans.arrays import Floats, Ints
+from optimeans.constraints import CannotLink, MustLink
+from optimeans.plots.style import INK, RED, legend_below, prepared, verdict
+
+if TYPE_CHECKING:
+    from optimeans.solver.result import Result
+
+_MOST_POINTS = 30_000
+_MOST_LINKS = 2_000
+# No red, which is kept for cannot-links.
+_COLORS = (
+    *("#2a6fb0", "#e8862a", "#2f9e6e", "#8e62b8", "#35b5cc"),
+    *("#e07ab5", "#b0ab2b", "#8c5e4a", "#74808c", "#1f3f7a"),
+)
+_LINK_STYLES = ((MustLink, "must-link", INK, "solid"), (CannotLink, "cannot-link", RED, "dashed"))
+
+
+def clusters(
+    result: "Result",
+    *,
+    coordinates: ArrayLike | None = None,
+    names: Sequence[str] | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw the partition with its must-links and cannot-links.
+
+    Args:
+        coordinates: Where to draw each row, if not at the values that were clustered. More than
+            two columns are projected on their first two principal components.
+        names: A name for each column of the coordinates.
+    """
+    if result.labels is None or result.sizes is None:
+        raise ValueError(f"there is no partition to draw: the status is {result.status}")
+    problem, labels = result._problem, result.labels
+    X = problem.X if coordinates is None else finite_array(coordinates, "coordinates", ndim=2)
+    one_per_row(X, "coordinates", len(labels))
+    names = [f"column {j}" for j in range(X.shape[1])] if names is None else list(names)
+    if len(names) != X.shape[1]:
+        raise ValueError(f"names has {len(names)} entries, but there are {X.shape[1]} columns")
+
+    drawn = _sample(len(X), _MOST_POINTS)
+    points, axis_labels = _plane(X, drawn, names)
+    count = len(result.sizes)
+    title = f"{count} cluster{'s' * (count != 1)}: {verdict(result)}"
+    if len(drawn) < len(X):
+        title += f" ({len(drawn):,} rows drawn)"
+    ax = prepared(ax, title, axis_labels)
+    _draw_rows(ax, points[drawn], labels[drawn], result.sizes)
+    for kind, name, color, dashes in _LINK_STYLES:
+        listed = [link.pairs for link in problem.constraints if isinstance(link, kind)]
+        if sum(map(len, listed)):
+            pairs = np.concatenate(listed)
+            _draw_links(ax, points, pairs, label=name, colors=color, linestyles=dashes)
+    # Distances are what is minimised, so they are drawn true unless that leaves a sliver.
+    width, height = np.ptp(points, axis=0)
+    if X.shape[1] > 1 and height / 3 < width < 5 * height:
+        ax.set_aspect("equal", adjustable="datalim")
+    if ax.get_legend_handles_labels()[1]:
+        legend_below(ax)
+    return ax
+
+
+def _sample(count: int, most: int) -> Ints:
+    return np.random.default_rng(0).choice(count, min(count, most), replace=False)
+
+
+def _plane(X: Floats, drawn: Ints, names: list[str]) -> tuple[Floats, list[str]]:
+    if X.shape[1] == 1:
+        return np.column_stack([X, np.arange(len(X))]), [names[0], "row"]
+    if X.shape[1] == 2 or len(X) == 1:
+        return X[:, :2], names[:2]
+    mean = X[drawn].mean(axis=0)
+    _, spread, axes = np.linalg.svd(X[drawn] - mean, full_matrices=False)
+    shares = spread[:2] ** 2 / ((spread**2).sum() or 1.0)
+    labels = [f"component {j + 1} ({share:.0%} of the variance)" for j, share in enumerate(shares)]
+    return (X - mean) @ axes[:2].T, labels
+
+
+def _draw_rows(ax: Axes, points: Floats, labels: Ints, sizes: Ints) -> None:
+    few = len(sizes) <= len(_COLORS)
+    palette = np.array(_COLORS) if few else colormaps["turbo"](np.arange(len(sizes)) * 0.618 % 1)
+    ax.scatter(
+        points[:, 0],
+        points[:, 1],
+        c=palette[labels],
+        s=float(np.clip(9_000 / len(points), 2, 38)),
+        edgecolors="white",
+        linewidths=0.5 if len(points) < 1_000 else 0,
+        rasterized=len(points) > 5_000,
+        zorder=2,
+    )
+    for cluster, size in enumerate(sizes if few else ()):
+        label = f"{cluster} ({size:,} row{'s' * int(size != 1)})"
+        ax.plot([], [], "o", color=palette[cluster], label=label)
+
+
+def _draw_links(ax: Axes, points: Floats, pairs: Ints, **style: Any) -> None:
+    pairs = pairs[_sample(len(pairs), _MOST_LINKS)]
+    few = len(pairs) <= 25
+    opacity = 0.9 if few else max(0.12, 3 / len(pairs) ** 0.5)
+    segments = list(points[pairs])
+    ax.add_collection(
+        LineCollection(segments, linewidths=1.2 if few else 0.7, alpha=opacity, zorder=3, **style)
+    )
+    if few:
+        x, y = points[pairs.ravel()].T
+        ax.scatter(x, y, s=48, facecolors="none", edgecolors=style["colors"], zorder=4)
