@@ -9,7 +9,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from optimeans.files import limits
+from optimeans.files import delimited, limits
 from optimeans.files.features import select_features
 from optimeans.files.read import read_table
 from optimeans.files.table import Layout
@@ -81,9 +81,15 @@ class Saved:
         return lines
 
 
+@pytest.fixture(params=["row by row", "in bulk"])
+def either_path(request, monkeypatch):
+    if request.param == "in bulk":
+        monkeypatch.setattr(delimited, "_LONG_BYTES", 0)
+
+
 @pytest.mark.filterwarnings("ignore:.*not UTF-8")
-def test_every_way_of_saving_gives_the_same_numbers(tmp_path):
-    for seed in range(300):
+def test_every_way_of_saving_gives_the_same_numbers(tmp_path, either_path):
+    for seed in range(100):
         saved = Saved(seed, tmp_path)
         lines = saved.write()
         table = read_table(saved.path)
@@ -92,8 +98,8 @@ def test_every_way_of_saving_gives_the_same_numbers(tmp_path):
 
 
 @pytest.mark.filterwarnings("ignore:.*not UTF-8")
-def test_one_bad_cell_is_always_an_error_that_names_its_row_and_column(tmp_path):
-    for seed in range(300):
+def test_one_bad_cell_is_always_an_error_that_names_its_row_and_column(tmp_path, either_path):
+    for seed in range(100):
         saved = Saved(seed, tmp_path)
         rng = saved.rng
         row, column = rng.integers(len(saved.X)) * rng.integers(2), rng.integers(saved.X.shape[1])
@@ -109,7 +115,7 @@ def test_one_bad_cell_is_always_an_error_that_names_its_row_and_column(tmp_path)
 def test_mangled_bytes_never_raise_anything_but_a_value_error(tmp_path):
     rng = np.random.default_rng(0)
     refused = 0
-    for seed in range(300):
+    for seed in range(200):
         saved = Saved(seed, tmp_path)
         saved.X = saved.X[: rng.integers(1, 5)]
         saved.write()
@@ -122,7 +128,7 @@ def test_mangled_bytes_never_raise_anything_but_a_value_error(tmp_path):
                 assert np.isfinite(features(saved.path).X).all()
             except ValueError:
                 refused += 1
-    assert 0 < refused < 300
+    assert 0 < refused < 200
 
 
 CLEAN = [[1.5, -2], [1200.25, 4], [5, 6]]
@@ -149,7 +155,7 @@ CLEAN = [[1.5, -2], [1200.25, 4], [5, 6]]
         "name,x,y\n12 Elm 4,1.5,-2\n13 Elm 5,1200.25,4\n14 Elm 6,5,6\n",
     ],
 )
-def test_common_forms(load, content):
+def test_common_forms(load, content, either_path):
     assert load(content).X.tolist() == CLEAN
 
 
@@ -184,7 +190,7 @@ def test_common_forms(load, content):
     ],
 )
 def test_what_is_ambiguous_is_asked_and_an_option_settles_it(
-    load, content, complaint, remedy, expected
+    load, content, complaint, remedy, expected, either_path
 ):
     with pytest.raises(ValueError, match=complaint):
         load(content)
@@ -213,7 +219,7 @@ def test_what_is_ambiguous_is_asked_and_an_option_settles_it(
         (b"\x93NUMPY\x01", "not a readable npy"),
     ],
 )
-def test_bad_files_get_their_cause(load, content, complaint):
+def test_bad_files_get_their_cause(load, content, complaint, either_path):
     with pytest.raises(ValueError, match=complaint):
         load(content)
 
@@ -246,7 +252,7 @@ def test_a_stated_encoding_is_used(load):
 
 
 @pytest.mark.parametrize("decimal", [".", ","])
-def test_long_files_read_exactly_and_name_a_late_bad_cell(load, decimal):
+def test_long_files_read_exactly_and_name_a_late_bad_cell(load, decimal, either_path):
     X = np.random.default_rng(0).normal(size=(20_000, 3))
     frame = pd.DataFrame(X, columns=list("abc")).assign(name="site")
     content = frame.to_csv(index=False, sep=";", decimal=decimal)

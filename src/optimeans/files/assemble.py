@@ -1,10 +1,11 @@
 """From the rows of a text file or a sheet to a table of named columns."""
 
 from array import array
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import chain, islice
 from typing import Any
 
+from optimeans.arrays import Ints
 from optimeans.files import limits
 from optimeans.files.cells import Notation, shown, text_of
 from optimeans.files.header import find_top
@@ -14,8 +15,16 @@ from optimeans.files.table import Layout, Table, named_columns
 _BATCH_CELLS = 50_000
 
 
-def assemble(rows: Iterator[Row], layout: Layout, separator: str | None) -> Table:
-    """`separator` is None for a sheet, where a row has no length of its own."""
+def assemble(
+    rows: Iterator[Row],
+    layout: Layout,
+    separator: str | None,
+    shortcut: Callable[[Row], tuple[list[Any], Ints] | None] = lambda first: None,
+) -> Table:
+    """`separator` is None for a sheet, where a row has no length of its own.
+
+    Given the first data row, `shortcut` may return all the columns and their lines at once.
+    """
     top_rows = list(sample(rows))
     if not top_rows:
         raise ValueError("the table is empty")
@@ -39,10 +48,13 @@ def assemble(rows: Iterator[Row], layout: Layout, separator: str | None) -> Tabl
         if layout.decimal
         else Notation.of((cell for row in data for cell in row.cells), separator)
     )
-    table.lines = lines = array("q")
-    regular = _regular(chain(data, rows), width, separator, lines, table.notes)
-    names = [*(top.names or ()), *[None] * width][:width]
-    table.columns = named_columns(names, _columns(regular, width, compact=separator is not None))
+    if data and len(data[0].cells) == width and (body := shortcut(data[0])):
+        columns, table.lines = body
+    else:
+        table.lines = lines = array("q")
+        regular = _regular(chain(data, rows), width, separator, lines, table.notes)
+        columns = _columns(regular, width, compact=separator is not None)
+    table.columns = named_columns([*(top.names or ()), *[None] * width][:width], columns)
     return table
 
 

@@ -6,26 +6,43 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import chain
-from typing import IO
+from typing import IO, Any
 
+from optimeans.arrays import Ints
+from optimeans.files.bulk import read_bulk
 from optimeans.files.cells import is_number
 from optimeans.files.encodings import encoding_of
 from optimeans.files.rows import Row, sample, usual_width, wanted
 from optimeans.files.table import Layout
 
 SPACE = " "
+_LONG_BYTES = 2**21
 _SEPARATORS = ("\t", ";", "|", ",", SPACE)  # the first wins a tie
 
 
 class TextFile:
     def __init__(self, file: IO[bytes], layout: Layout) -> None:
         self.encoding = encoding_of(file, layout.encoding)
+        self._size = file.seek(0, io.SEEK_END)
         self._text = io.TextIOWrapper(file, self.encoding, newline="")
         self._layout = layout
 
     def rows(self, separator: str, strict: bool = True) -> Iterator[Row]:
         """Start again from the top."""
         return wanted(self._split(separator, strict), self._layout.skip_rows)
+
+    def bulk(self, separator: str, first: Row) -> tuple[list[Any], Ints] | None:
+        """Try to read a long file at once. If that fails, `rows` goes on where it was."""
+        if self._size < _LONG_BYTES or len(first.cells) == 1 or not separator.isascii():
+            return None
+        file = self._text.buffer
+        place = file.tell()
+        file.seek(0)
+        text = io.TextIOWrapper(file, self.encoding, newline="")
+        try:
+            return read_bulk(text, separator, first, self._layout.skip_rows)
+        finally:
+            text.detach().seek(place)
 
     def separator_of_table(self) -> str:
         """The separator that leaves the most digits in cells that are numbers."""

@@ -1,5 +1,6 @@
 """Reading a table, whatever its format."""
 
+from functools import partial
 from pathlib import Path
 from typing import IO
 
@@ -36,7 +37,7 @@ def read_table(path: Path, layout: Layout = _UNSTATED) -> Table:
 def _read_text(file: IO[bytes], layout: Layout) -> Table:
     text = TextFile(file, layout)
     separator = layout.separator or text.separator_of_table()
-    table = assemble(text.rows(separator), layout, separator)
+    table = assemble(text.rows(separator), layout, separator, partial(text.bulk, separator))
     table.encoding = text.encoding
     if table.notation.decimal == ",":
         table.notes.append("The decimal mark is a comma.")

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from optimeans.files.cells import text_of
 
-_SAMPLE_ROWS = 300
+_SAMPLE_ROWS = 200
 _SAMPLE_CELLS = 5_000
 _FEWEST_SAMPLE_ROWS = 8
 _REMARK = re.compile(r"```|sep=|#(\s|$)")

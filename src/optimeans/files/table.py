@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from optimeans.arrays import Floats
+from optimeans.arrays import Floats, Ints
 from optimeans.files.cells import Notation, key_of, shown, text_of
 
 _CHUNK_ROWS = 16_384
@@ -85,7 +85,7 @@ def named_columns(names: Iterable[object], cells: Iterable[Any]) -> list[Column]
 @dataclass(eq=False)
 class Table:
     columns: list[Column]
-    lines: Sequence[int] | None = None
+    lines: Sequence[int] | Ints | None = None
     """Where each row is in a text file or a sheet, counting from 1."""
     notation: Notation = field(default_factory=Notation)
     separator: str | None = None

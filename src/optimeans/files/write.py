@@ -4,7 +4,7 @@ import csv
 import io
 import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import IO, Any
 
@@ -19,6 +19,7 @@ _SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".parquet")
 _BATCH_ROWS = 10_000
 _SHEET_ROWS, _SHEET_COLUMNS, _SHEET_CHARACTERS = 1_048_576, 16_384, 32_767
 _FORMULA = re.compile(r"\s*[=+@-]|[\t\r]")
+_PLAIN_NUMBERS = re.compile(r"(?:-?[0-9]++(?:[.,][0-9]++)?+(?:[eE][+-]?[0-9]++)?+(?:\0|$))*+")
 _CODE = re.compile(r"\s*(0\d|\+|-?\d{16,}\s*$)")
 """Postal codes, phone numbers and long ids: as numbers they would lose characters."""
 _NOT_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
@@ -58,10 +59,10 @@ def write_table(path: Path, table: Table, clusters: Mapping[str, Ints]) -> None:
             _write_text(file, columns, separator if suffix == ".csv" else "\t", table.encoding)
 
 
-def _rows(columns: list[Column], convert: Any) -> Iterator[Any]:
-    yield [convert(column.name) for column in columns]
+def _rows(columns: list[Column], convert: Callable[[list[Any]], Iterable[Any]]) -> Iterator[Any]:
+    yield list(convert([column.name for column in columns]))
     for start in range(0, len(columns[0].cells), _BATCH_ROWS):
-        batch = (map(convert, column.values(start, start + _BATCH_ROWS)) for column in columns)
+        batch = (convert(column.values(start, start + _BATCH_ROWS)) for column in columns)
         yield from zip(*batch, strict=True)
 
 
@@ -71,10 +72,16 @@ def _write_text(file: IO[bytes], columns: list[Column], separator: str, encoding
     text.detach()
 
 
-def _defused(cell: object) -> object:
-    if isinstance(cell, str) and _FORMULA.match(cell) and not is_number(cell):
-        return "'" + cell
-    return cell
+def _defused(cells: list[Any]) -> list[Any]:
+    """Mark as text whatever a spreadsheet would run."""
+    if _PLAIN_NUMBERS.fullmatch("\0".join([cell for cell in cells if isinstance(cell, str)])):
+        return cells
+    return [
+        f"'{cell}"
+        if isinstance(cell, str) and _FORMULA.match(cell) and not is_number(cell)
+        else cell
+        for cell in cells
+    ]
 
 
 def _typed(column: Column, table: Table) -> Column:
@@ -108,7 +115,7 @@ def _write_sheet(file: IO[bytes], columns: list[Column]) -> None:
         cell.data_type = "s"
         return cell
 
-    for row in _rows(columns, convert):
+    for row in _rows(columns, lambda cells: map(convert, cells)):
         sheet.append(row)
     book.save(file)
 
