@@ -1,0 +1,51 @@
+"""Propagator: blocks that need enough of their neighbours in their own cluster (density)."""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from optimeans.arrays import Ints
+from optimeans.cp.domains import WORK, Domains, can_join, fix
+from optimeans.cp.inline import inline
+from optimeans.model import Company, Model
+
+
+class WatchedCompany(NamedTuple):
+    """Block b appears in the rules `watched[start[b]:start[b + 1]]`."""
+
+    rules: Company
+    start: Ints
+    watched: Ints
+
+    @classmethod
+    def of(cls, model: Model) -> Self:
+        rules = model.company
+        numbers = np.arange(len(rules.owner))
+        block = np.concatenate([rules.owner, rules.neighbor])
+        rule = np.concatenate([numbers, numbers.repeat(np.diff(rules.start))])
+        degree = np.bincount(block, minlength=model.n_blocks)
+        return cls(rules, np.append(0, degree.cumsum()), rule[block.argsort(kind="stable")])
+
+
+@inline
+def propagate_company(company: WatchedCompany, domains: Domains, block: int) -> bool:
+    """Count the neighbours that can still join each owner, and fix those that it cannot spare."""
+    rules = company.rules
+    for watch in range(company.start[block], company.start[block + 1]):
+        rule = company.watched[watch]
+        owner = rules.owner[rule]
+        cluster = domains.label[owner]
+        domains.count[WORK] += 3
+        if cluster < 0 or (owner != block and cluster == domains.label[block]):
+            continue
+        begin, end = rules.start[rule], rules.start[rule + 1]
+        domains.count[WORK] += 3 * (end - begin)
+        spare = -rules.needed[rule]
+        for entry in range(begin, end):
+            spare += rules.count[entry] * can_join(domains, rules.neighbor[entry], cluster)
+        if spare < 0:
+            return False
+        for entry in range(begin, end):
+            if rules.count[entry] > spare and domains.allowed[rules.neighbor[entry], cluster]:
+                fix(domains, rules.neighbor[entry], cluster)
+    return True

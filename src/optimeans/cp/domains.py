@@ -1,0 +1,94 @@
+"""The clusters that each block may still join, and the trail that undoes changes to them."""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from optimeans.arrays import Bools, Ints
+from optimeans.cp.inline import inline
+
+FIXED, REMOVED, WORK, NODES = range(4)
+
+
+class Domains(NamedTuple):
+    """A block's domain is its label if it has one, and its `allowed` clusters otherwise.
+
+    Each cluster's propagated blocks form a chain, from `newest` through `older` to the sentinel
+    `n_blocks`. A propagator keeps running sums along that chain, so it has nothing to undo.
+    """
+
+    label: Ints
+    allowed: Bools
+    n_allowed: Ints
+    fixed: Ints
+    """Blocks in the order in which they got a label. This is also the propagation queue."""
+    removed: Ints
+    newest: Ints
+    older: Ints
+    count: Ints
+    """The lengths of `fixed` and `removed`, the work done (nominal nanoseconds), and the nodes."""
+
+    @classmethod
+    def full(cls, n_blocks: int, n_clusters: int) -> Self:
+        return cls(
+            label=np.full(n_blocks, -1),
+            allowed=np.ones((n_blocks, n_clusters), dtype=bool),
+            n_allowed=np.full(n_blocks, n_clusters),
+            fixed=np.zeros(n_blocks, dtype=np.int64),
+            removed=np.zeros(n_blocks * n_clusters, dtype=np.int64),
+            newest=np.full(n_clusters, n_blocks),
+            older=np.zeros(n_blocks, dtype=np.int64),
+            count=np.zeros(4, dtype=np.int64),
+        )
+
+
+@inline
+def can_join(domains: Domains, block: int, cluster: int) -> bool:
+    label: int = domains.label[block]
+    allowed: bool = domains.allowed[block, cluster]
+    return allowed if label < 0 else label == cluster
+
+
+@inline
+def fix(domains: Domains, block: int, cluster: int) -> None:
+    """Narrow a domain to one of its clusters."""
+    if domains.label[block] < 0:
+        domains.label[block] = cluster
+        domains.fixed[domains.count[FIXED]] = block
+        domains.count[FIXED] += 1
+
+
+@inline
+def remove(domains: Domains, block: int, cluster: int) -> bool:
+    """Take a cluster out of a domain. False if that leaves it empty."""
+    label: int = domains.label[block]
+    if label >= 0 or not domains.allowed[block, cluster]:
+        return label != cluster
+    if domains.n_allowed[block] == 1:
+        return False
+    domains.allowed[block, cluster] = False
+    domains.n_allowed[block] -= 1
+    domains.removed[domains.count[REMOVED]] = block << 32 | cluster
+    domains.count[REMOVED] += 1
+    if domains.n_allowed[block] == 1:
+        last = 0
+        while not domains.allowed[block, last]:
+            last += 1
+        fix(domains, block, last)
+    return True
+
+
+@inline
+def undo(domains: Domains, n_fixed: int, n_removed: int) -> None:
+    """Go back to when the trail had these lengths."""
+    while domains.count[FIXED] > n_fixed:
+        domains.count[FIXED] -= 1
+        block = domains.fixed[domains.count[FIXED]]
+        if domains.newest[domains.label[block]] == block:
+            domains.newest[domains.label[block]] = domains.older[block]
+        domains.label[block] = -1
+    while domains.count[REMOVED] > n_removed:
+        domains.count[REMOVED] -= 1
+        entry = domains.removed[domains.count[REMOVED]]
+        domains.allowed[entry >> 32, entry & 0xFFFFFFFF] = True
+        domains.n_allowed[entry >> 32] += 1

@@ -1,0 +1,125 @@
+"""Hands out the repetitive search in slices, and shares a long step between cores."""
+
+import bisect
+import math
+from typing import NamedTuple
+
+from optimeans.cp.repetition import Found, Repetition
+from optimeans.cp.search import Search
+from optimeans.engine import Engine, Incumbent, Report, Task
+from optimeans.model import Model
+
+# Work is in nominal nanoseconds.
+_FIRST_SLICE = 4_000_000
+_LONGEST_SLICE = 40_000_000
+_WORTH_SHARING = 4_000_000
+_MOST_SHARED_CELLS = 2_000_000
+"""Blocks times clusters. Beyond this, each copy of the search would take too much memory."""
+
+
+class _Slice(NamedTuple):
+    work: int
+    found: Found
+    part: Search | None = None
+    """The part of a shared tree that it worked on."""
+    over: bool = False
+
+
+class RbbaEngine(Engine):
+    """Either one task runs the repetition alone, or several work on parts of its current tree."""
+
+    def __init__(self, model: Model, ordering: str, model_name: str, seed: int) -> None:
+        self._repetition = Repetition(model, ordering, model_name == "local", seed)
+        self._n_blocks = model.n_blocks
+        self._can_share = model.n_blocks * model.n_clusters <= _MOST_SHARED_CELLS
+        self._parts: list[Search] = []
+        """Unfinished parts of a shared tree that no task holds."""
+        self._n_sharing = 0
+        self._alone = self._over = False
+        self._reported: Found | None = None
+        self._work = 0
+        self._history = [(0, model.n_blocks)]
+        """The work done when each step was first seen running, and its first block."""
+
+    @property
+    def outlook(self) -> float:
+        """Roughly the nominal seconds to go, if the work keeps growing as it lately has."""
+        if self._over:
+            return 0.0
+        to_go = self._history[-1][1]
+        earlier = max(bisect.bisect(self._history, (self._work / 16, 0)) - 1, 0)
+        work, first = self._history[earlier]
+        growth = max(self._work / max(work, _FIRST_SLICE), 1.5)
+        # The work grows more like a power of the suffix's length than an exponential.
+        solved, before = self._n_blocks - to_go + 1, max(self._n_blocks - first, 1)
+        power = math.log(growth) / math.log(max(solved, before + 1) / before)
+        factor = math.exp(min(power * math.log((self._n_blocks + 1) / solved), 100.0))
+        return 1e-9 * (self._work * (factor - 1) + self._work - self._history[-1][0])
+
+    def next_task(self, best: Incumbent, free_cores: int) -> Task | None:
+        if self._over or self._alone:
+            return None
+        repetition = self._repetition
+        repetition.incumbent = best
+        work = min(max(self._work // 4, _FIRST_SLICE), _LONGEST_SLICE)
+        cores = free_cores + self._n_sharing
+        if not self._parts and not self._n_sharing:
+            if cores == 1 or not self._is_worth_sharing():
+                self._alone = True
+                return Task(self._run_alone, (work if cores == 1 else _FIRST_SLICE,))
+            self._parts.append(repetition.search)
+        if not self._parts:
+            return None
+        part = self._parts.pop()
+        # Spare parts let a core that finishes go on at once, without waiting for another to pause.
+        while cores > 1 and len(self._parts) < 2 * cores and (spare := part.split()):
+            self._parts.append(spare)
+        self._n_sharing += 1
+        in_step = self._work - self._history[-1][0]
+        work = min(work, max(in_step // 8, _FIRST_SLICE))
+        return Task(self._run_part, (part, repetition.found, work))
+
+    def _is_worth_sharing(self) -> bool:
+        repetition = self._repetition
+        return (
+            self._can_share
+            and repetition.searching
+            and not repetition.search.finished
+            and self._work - self._history[-1][0] >= _WORTH_SHARING
+        )
+
+    def _run_alone(self, _: Model, work: int) -> _Slice:
+        done, over = self._repetition.advance(work)
+        if self._repetition.searching:
+            self._repetition.search.checks.compile_if_busy()
+        return _Slice(done, self._repetition.found, over=over)
+
+    def _run_part(self, _: Model, part: Search, found: Found, work: int) -> _Slice:
+        before = part.work
+        found = self._repetition.improve(part, found, work)
+        part.checks.compile_if_busy()
+        return _Slice(part.work - before, found, part)
+
+    def absorb(self, outcome: _Slice) -> Report:
+        repetition = self._repetition
+        self._work += outcome.work
+        if outcome.part is None:
+            self._alone, self._over = False, outcome.over
+            self.lower_bound = repetition.lower_bound
+            if repetition.first < self._history[-1][1]:
+                self._history.append((self._work, repetition.first))
+        else:
+            self._n_sharing -= 1
+            if not outcome.part.finished:
+                self._parts.append(outcome.part)
+            if outcome.found.upper < repetition.found.upper:
+                repetition.found = outcome.found
+        found, effort = repetition.found, 1e-9 * outcome.work
+        if repetition.first > 0 or found.labels is None or found is self._reported:
+            return Report(effort)
+        self._reported = found
+        return Report(effort, [repetition.partition(found.labels)])
+
+    def close(self) -> None:
+        if self._repetition.searching:  # a slow custom check could keep a slice running for long
+            self._repetition.search.checks.error = InterruptedError("the search was closed")

@@ -1,0 +1,86 @@
+"""Every partition that ties for the optimum: the last column of the paper's Table 6."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from optimeans.arguments import whole_number
+from optimeans.arrays import Ints
+from optimeans.constraints import Constraint
+from optimeans.cp import partitions_within
+from optimeans.model import Problem, build_model
+from optimeans.solver.clock import Clock
+from optimeans.solver.finish import row_labels
+from optimeans.solver.options import Options
+from optimeans.solver.result import Result, Status, StopReason
+from optimeans.solver.solve import solve_problem
+from optimeans.tolerances import OPTIMALITY
+
+_TIE = OPTIMALITY / 20
+"""Far above rounding, and small enough that a tie with a proven optimum is proven too."""
+
+
+def optimal_partitions(
+    X: ArrayLike,
+    n_clusters: int,
+    constraints: Iterable[Constraint] = (),
+    *,
+    limit: int | None = 1000,
+    sample_weight: ArrayLike | None = None,
+    time_limit: float | None = 60.0,
+    n_jobs: int | None = -1,
+) -> list[Result]:
+    """List the partitions that tie for the optimum, in the order of their labels.
+
+    The list is empty if the constraints are infeasible. It is complete if it is shorter than
+    `limit`; None is no limit. The other arguments are those of `solve`.
+
+    Raises:
+        TimeoutError: The time ran out before the list was known.
+    """
+    most = np.inf if limit is None else whole_number(limit, "limit", minimum=1)
+    options = Options.checked(time_limit=time_limit, n_jobs=n_jobs)
+    clock = Clock(options.time_limit)
+    problem = Problem.checked(X, n_clusters, constraints, sample_weight)
+    best = solve_problem(problem, options, clock)
+    if best.stop_reason == StopReason.INTERRUPT:
+        raise KeyboardInterrupt
+    if best.status == Status.INFEASIBLE:
+        return []
+    if best.status != Status.OPTIMAL or best.labels is None:
+        raise TimeoutError("the optimum was not proven in time: raise time_limit")
+
+    ties = {_identity(best.labels): best}
+    candidates = _candidates(problem, best.wcss * (1 + _TIE), clock)
+    while len(ties) < most and (labels := next(candidates, None)) is not None:
+        centers, wcss = problem.centers_and_wcss(labels)
+        tie = replace(
+            best,
+            labels=labels,
+            centers=centers,
+            sizes=np.bincount(labels),
+            wcss=wcss,
+            lower_bound=min(best.lower_bound, wcss),
+            seconds=clock.elapsed,
+        )
+        ties.setdefault(_identity(labels), tie)
+    return sorted(ties.values(), key=lambda tie: np.asarray(tie.labels).tolist())
+
+
+def _candidates(problem: Problem, wcss: float, clock: Clock) -> Iterator[Ints]:
+    model = build_model(problem)
+    for labels in partitions_within(model, wcss / model.unit):
+        if clock.remaining <= 0:
+            raise TimeoutError(
+                "the optimum is proven, but its ties were not all listed in time: "
+                "raise time_limit, or lower limit"
+            )
+        if labels is not None:
+            yield row_labels(problem, model, labels)
+
+
+def _identity(labels: Ints) -> bytes:
+    """The same for any numbering of the clusters."""
+    return np.unique(labels, return_index=True)[1][labels].tobytes()
