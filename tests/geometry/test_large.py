@@ -2,6 +2,7 @@
 
 import gc
 import weakref
+from functools import partial
 
 import numpy as np
 import pytest
@@ -73,6 +74,20 @@ def test_a_search_that_cannot_prune_is_refused(monkeypatch):
     X = np.random.default_rng(0).normal(size=(N, 40))
     with pytest.raises(ValueError, match=r"Split\(min=4.0\) cannot be held .* compared"):
         list(Split(4).requirements(X, 2))
+
+
+def test_a_trial_on_samples_refuses_quadratic_growth_but_not_linear():
+    X, sizes = np.empty((1_000_000, 0)), []
+
+    def search(rows, budget, power):
+        sizes.append(len(rows))
+        budget.check((len(rows) / 100_000) ** power, 1.0)
+
+    with pytest.raises(ValueError, match="compared"):
+        limits.within_budget(partial(search, power=2), X)
+    assert max(sizes) < len(X) / 10
+    limits.within_budget(partial(search, power=1), X)
+    assert sizes[-1] == len(X)
 
 
 def test_answers_are_kept_only_for_a_living_table_that_cannot_change():

@@ -12,6 +12,9 @@ MOST_PAIRS = 5_000_000
 MOST_EFFORT = 30.0
 """Nominal seconds, counted from operations, so that a refusal does not depend on the machine."""
 
+_TRIAL_ABOVE_ROWS = 200_000
+_TOO_SLOW = "too many pairs of rows would have to be compared"
+
 Answer = TypeVar("Answer")
 
 
@@ -19,10 +22,26 @@ class TooLargeError(ValueError):
     """The pairs cannot be listed in reasonable time or memory."""
 
 
-def check_effort(effort: float, share_done: float) -> None:
-    """Give up as soon as the pace shows that the search would take too long."""
-    if effort > MOST_EFFORT / 20 and effort > MOST_EFFORT * share_done:
-        raise TooLargeError("too many pairs of rows would have to be compared")
+class Budget:
+    """Gives up as soon as the pace of a search shows that it would take too long."""
+
+    spent = 0.0
+
+    def check(self, effort: float, share_done: float) -> None:
+        self.spent = effort
+        if effort > MOST_EFFORT / 20 and effort > MOST_EFFORT * share_done:
+            raise TooLargeError(_TOO_SLOW)
+
+
+def within_budget(search: Callable[[Floats, Budget], Answer], X: Floats) -> Answer:
+    """On many rows, first see how the effort grows between two samples: pace alone can mislead."""
+    if len(X) > _TRIAL_ABOVE_ROWS:
+        small, larger = Budget(), Budget()
+        search(X[::64], small)
+        search(X[::16], larger)
+        if larger.spent * min(larger.spent / small.spent, 16) ** 2 > MOST_EFFORT:
+            raise TooLargeError(_TOO_SLOW)
+    return search(X, Budget())
 
 
 @contextmanager

@@ -1,12 +1,13 @@
 """The pairs of rows on one side of a distance. Each raises `TooLargeError` rather than stall."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from optimeans.arrays import Floats, Ints
 from optimeans.geometry.forest import Forest
-from optimeans.geometry.limits import MOST_PAIRS, TooLargeError, check_effort, remembered
+from optimeans.geometry.limits import MOST_PAIRS, Budget, TooLargeError, remembered, within_budget
 from optimeans.geometry.scan import Rows, Scan
 from optimeans.geometry.tile import within
 
@@ -14,15 +15,33 @@ from optimeans.geometry.tile import within
 @remembered
 def linking_pairs(X: Floats, distance: float) -> Ints:
     """Pairs closer than `distance`: just enough of them to connect all such pairs."""
-    forest = Forest(len(X))
     if distance <= 0:
-        return forest.pairs
+        return np.empty((0, 2), dtype=np.int64)
+    return within_budget(partial(_links, reach=float(np.nextafter(distance, 0))), X)
+
+
+def far_pairs(X: Floats, distance: float) -> Ints:
+    """All pairs further apart than `distance`."""
+    return within_budget(partial(_pairs, distance=distance, far=True), X)
+
+
+@remembered
+def neighbor_graph(X: Floats, radius: float) -> Any:
+    """A CSR matrix with a 1 for each two different rows within `radius`."""
+    from scipy import sparse
+
+    pairs = within_budget(partial(_pairs, distance=radius, far=False), X)
+    upper = sparse.csr_array((np.ones(len(pairs), dtype=np.int64), pairs.T), (len(X), len(X)))
+    return upper + upper.T
+
+
+def _links(X: Floats, budget: Budget, reach: float) -> Ints:
+    forest = Forest(len(X))
 
     def watch(effort: float, share_done: float) -> None:
         # Joined rows need no more comparing, so joining is progress too.
-        check_effort(effort, max(share_done, forest.n_joined / len(X)))
+        budget.check(effort, max(share_done, forest.n_joined / len(X)))
 
-    reach = float(np.nextafter(distance, 0))
     for first, second in Scan(Rows.of(X), reach, groups=forest.roots, watch=watch):
         near = within(first.points, second.points, reach)
         if np.count_nonzero(near) > 4 * (first.size + second.size):
@@ -36,24 +55,9 @@ def linking_pairs(X: Floats, distance: float) -> Ints:
     return forest.pairs
 
 
-def far_pairs(X: Floats, distance: float) -> Ints:
-    """All pairs further apart than `distance`."""
-    return _pairs(X, distance, far=True)
-
-
-@remembered
-def neighbor_graph(X: Floats, radius: float) -> Any:
-    """A CSR matrix with a 1 for each two different rows within `radius`."""
-    from scipy import sparse
-
-    pairs = _pairs(X, radius, far=False)
-    upper = sparse.csr_array((np.ones(len(pairs), dtype=np.int64), pairs.T), (len(X), len(X)))
-    return upper + upper.T
-
-
-def _pairs(X: Floats, distance: float, far: bool) -> Ints:
+def _pairs(X: Floats, budget: Budget, distance: float, far: bool) -> Ints:
     keys, count = [np.empty(0, dtype=np.int64)], 0
-    for first, second in Scan(Rows.of(X), distance, far=far, watch=check_effort):
+    for first, second in Scan(Rows.of(X), distance, far=far, watch=budget.check):
         wanted = within(first.points, second.points, distance) != far
         if first is second:
             wanted = np.triu(wanted, 1)

@@ -59,12 +59,12 @@ class Scan:
             first, second = self._stack.pop()
             n_columns = len(first.points)
             if first.size * second.size > _TILE:
-                effort += 1e-4 + (first.size + second.size) * (n_columns + 4) * 4e-9
+                effort += 2e-4 + (first.size + second.size) * (n_columns + 4) * 1e-8
                 first, second = self._narrowed(first, second)
             if first.size * second.size > _TILE:
                 self._stack += self._divided(first, second)
             elif first.size and second.size:
-                effort += 5e-5 + first.size * second.size * (n_columns + 25) * 4e-11
+                effort += 1e-4 + first.size * second.size * (n_columns + 50) * 5e-11
                 yield first, second
             if self._watch:
                 waiting = sum(a.size * b.size * (1 if a is b else 2) for a, b in self._stack)
