@@ -1,0 +1,64 @@
+"""The benchmark runner passes true answers, and fails on false ones."""
+
+import importlib
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from optimeans import solve
+
+HEADER = "name,data,k,links,wcss,lower_bound\n"
+FRONT_HEADER = "name,data,k,point,wcss,split\n"
+
+
+@pytest.fixture
+def script(monkeypatch):
+    monkeypatch.syspath_prepend(Path(__file__).parents[2] / "benchmarks")
+    monkeypatch.setattr("run.warm_up", lambda *arguments, **options: None)
+    return importlib.import_module
+
+
+@pytest.fixture
+def suite(tmp_path):
+    (tmp_path / "line.csv").write_text("x,class\n0,a\n2,a\n10,b\n14,b\n")
+    (tmp_path / "links.txt").write_text("ML 0 1\nCL 2 3\n")
+
+    def write(text):
+        (tmp_path / "suite.csv").write_text(text)
+        return tmp_path / "suite.csv"
+
+    return write
+
+
+@pytest.mark.parametrize(
+    ("text", "status"),
+    [
+        (HEADER + "plain,line.csv,2,,10,10\nlinked,line.csv,2,links.txt,56,56", 0),
+        (HEADER + "better-is-known,line.csv,2,,9.9999,9", 1),
+        (HEADER + "below-the-bound,line.csv,2,,11,11", 1),
+        (FRONT_HEADER + "front,line.csv,2,0,10,8", 0),
+        (FRONT_HEADER + "front,line.csv,2,0,10,8\nfront,line.csv,2,1,56,9", 1),
+    ],
+)
+def test_the_exit_status_says_whether_a_claim_is_false(script, suite, capsys, text, status):
+    assert script("run").main([str(suite(text))]) == status
+    assert ("FALSE CLAIM" in capsys.readouterr().out) == bool(status)
+
+
+def test_labels_are_checked_without_a_reference(script, suite):
+    (case,) = script("suite").read_suite(suite(HEADER + "linked,line.csv,2,links.txt,,"))
+    result = replace(solve(case.X, 2, case.constraints), labels=np.array([0, 0, 1, 1]))
+    assert list(script("claims").false_claims(case, result)) == [
+        "the partition breaks a cannot-link",
+        "the WCSS is not that of the labels",
+    ]
+
+
+def test_a_fresh_suite_has_new_links_and_other_k(script, suite, tmp_path):
+    path = suite(HEADER + "plain,line.csv,2,,10,10\nlinked,line.csv,2,links.txt,56,56")
+    script("fresh").main([str(path), "--into", str(tmp_path / "new")])
+    plain, linked = script("suite").read_suite(tmp_path / "new" / "fresh.csv")
+    assert (plain.k, plain.wcss, linked.k) == (3, None, 2)
+    assert [i // 2 == j // 2 for i, j in linked.must_link + linked.cannot_link] == [True, False]

@@ -1,0 +1,28 @@
+"""The examples run, and print what they promise."""
+
+import runpy
+from pathlib import Path
+
+import numpy as np
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
+
+
+def test_balanced_teams(capsys):
+    example = runpy.run_path(EXAMPLES / "balanced_teams.py")
+    result = example["result"]
+    assert (result.status, result.sizes.tolist()) == ("optimal", [6] * 4)
+    assert np.bincount(result.labels, example["keeps_goal"]).min() >= 1
+    assert "Ada and Fay must be apart, but are held together through Ben" in capsys.readouterr().out
+
+
+def test_delivery_zones(capsys):
+    example = runpy.run_path(EXAMPLES / "delivery_zones.py")
+    assert example["result"].status == "optimal"
+    assert (np.bincount(example["result"].labels, example["parcels"]) <= example["vans"]).all()
+    assert "at most 150 in all" in capsys.readouterr().out
+
+
+def test_partly_labelled(capsys):
+    runpy.run_path(EXAMPLES / "partly_labelled.py")
+    assert capsys.readouterr().out.count(": optimal,") == 2
