@@ -19,7 +19,7 @@ class _CompileNotice(event.Listener):  # type: ignore[misc]
     def on_start(self, _: Any) -> None:
         if not self.told:
             self.told = True
-            tell("Compiling for this machine. Later runs will start at once.")
+            tell("First run: compiling the solver for this machine. Later runs start at once.")
 
     def on_end(self, _: Any) -> None:
         """Nothing needs saying."""

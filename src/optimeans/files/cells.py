@@ -84,7 +84,8 @@ class Notation:
         if not text_of(cell):
             return "the cell is empty"
         if is_missing(cell):
-            return f"{shown(cell)} is a missing value"
+            kind = "spreadsheet error" if text_of(cell)[0] == "#" else "missing value"
+            return f"{shown(cell)} is a {kind}, not a number"
         if math.isinf(self.parse(cell)) or _INFINITE.fullmatch(text_of(cell)):
             return f"{shown(cell)} is infinite"
         point, comma = (Notation(mark, True).parse(cell) for mark in ".,")

@@ -98,9 +98,10 @@ def _kind_of_text(table: Table, column: Column, parsed: Floats) -> str:
                 stacklevel=2,
             )
             return "mostly text"
-    raise ValueError(
-        f"{table.complaint(column, parsed)}. Mend it, or leave the column out with --ignore"
-    )
+    remedy = "Mend it, or leave out the column with --ignore"
+    if table.lines is not None and numbers == len(parsed) - 1:
+        remedy += f", or the row with --skip-rows {table.lines[int(finite.argmin())]}"
+    raise ValueError(f"{table.complaint(column, parsed)}. {remedy}")
 
 
 def _refuse_totals(table: Table, X: Floats, others: list[Column]) -> None:

@@ -1,0 +1,84 @@
+"""Bad input gets its cause, before any search, and no file is touched."""
+
+import sys
+
+import pytest
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        ("-k 7", "only 6 rows"),
+        ("-k 0", "-k must be"),
+        ("-k 5..2", "-k must be"),
+        ("-k 2..99999999999", "too many clusters"),
+        ("--columns z", "no column 'z'"),
+        ("--columns name", "line 2 (data row 0), column 'name': 'ann' is not a number"),
+        ("--ignore x,y,demand", "no numeric column"),
+        ("--links absent.txt", "cannot read absent.txt"),
+        ("--links .", "cannot read ."),
+        ("--size-min 1,2,3", "3 entries"),
+        ("-k 2..3 --size-min 1,2", "2 entries"),
+        ("--size-min many", "--size-min needs a number"),
+        ("--size-min 1.5", "whole number"),
+        ("--capacity-max 5", "COLUMN=NUMBER"),
+        ("--quota-min role:boss=1", "no row has 'boss'"),
+        ("--max-diameter nan", "--max-diameter"),
+        ("--density-radius 1", "--density-min-neighbors"),
+        ("--method best", "method must be"),
+        ("--method sdp --ordering nns", "for --method rbba"),
+        ("--time-limit soon", "--time-limit"),
+        ("--gap 5", "fraction"),
+        ("--lat-lon", "--columns LATITUDE,LONGITUDE"),
+        ("--lat-lon --standardize", "only one"),
+        ("--encoding hex", "not a known text encoding"),
+        ("--separator ab", "--separator"),
+        ("--sheet one", "xlsx"),
+        ("--output sites.csv", "it is an input"),
+        ("--output alias.csv", "it is an input"),
+        ("--certificate ./sites.csv", "it is an input"),
+        ("--output a.csv --certificate a.csv", "two outputs"),
+        ("--output absent/a.csv", "cannot write"),
+        ("--output a.doc", "must end in"),
+        ("--plot a.doc", "must end in"),
+        ("-k 2..3 --plot-bounds a.png", "single -k"),
+    ],
+)
+def test_bad_flags(run, folder, monkeypatch, flags, cause):
+    monkeypatch.setattr("optimeans.cli.run._search", pytest.fail)
+    (folder / "alias.csv").symlink_to("sites.csv")
+    before = {path: path.read_bytes() for path in folder.iterdir()}
+    outcome = run(f"solve sites.csv -k 2 --json {flags}", status=2)
+    assert cause in outcome.stderr
+    assert not outcome.stdout
+    assert {path: path.read_bytes() for path in folder.iterdir()} == before
+
+
+def test_a_missing_file(run):
+    assert "cannot read absent.csv" in run("pareto absent.csv -k 2", status=2).stderr
+
+
+def test_an_impossible_latitude(run):
+    outcome = run("solve - -k 1 --lat-lon", status=2, input="lat,lon\n10,20\n120,30\n")
+    assert "line 3" in outcome.stderr and "not a latitude" in outcome.stderr
+
+
+def test_a_plot_without_matplotlib(run, monkeypatch):
+    monkeypatch.delitem(sys.modules, "optimeans.plots", raising=False)
+    monkeypatch.setitem(sys.modules, "matplotlib", None)
+    assert "plot extra" in run("solve sites.csv -k 2 --plot a.png", status=2).stderr
+
+
+def test_a_distance_matrix_is_a_plain_warning(run):
+    outcome = run("solve - -k 2", input="a,b,c\n0,1,4\n1,0,2\n4,2,0\n")
+    assert "warning: X looks like a distance matrix" in outcome.stderr
+    assert ".py" not in outcome.stderr
+
+
+def test_the_users_text_cannot_steer_the_terminal(run, folder):
+    (folder / "a.csv").write_text("[red]x[/],\x1b[2Jy,id\n1,2,\x1b[31ma\n3,5,[/b]\n")
+    (folder / "links.csv").write_text("\x1b[31ma,[/b],CL\n")
+    printed = run("solve a.csv -k 1 --id-column id --links links.csv", status=3).output
+    printed += run("solve a.csv -k 1 --columns z", status=2).output
+    assert "\x1b" not in printed
+    assert "[red]x[/], \\x1b[2Jy" in printed and "[/b]" in printed
