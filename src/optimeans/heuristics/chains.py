@@ -88,14 +88,13 @@ def try_chains(
                 shortfall += move(blocks, rules, partition, block, target)
                 trail[length, 0], trail[length, 1], chain.locked[block] = block, source, True
                 length += 1
-                work += (
-                    150 + 2 * visit + 20 * (rules.role_start[block + 1] - rules.role_start[block])
-                )
+                roles = rules.role_start[block + 1] - rules.role_start[block]
+                work += 150 + 2 * visit + 20 * roles
                 now, block = excess(blocks, partition.total), -1
                 if shortfall:
-                    block, target, mended = _mend_rule(
-                        blocks, rules, partition, chain, mended, length
-                    )
+                    recent = trail[mended:length]
+                    block, target, sound = _mend_rule(blocks, rules, partition, chain, recent)
+                    mended += sound
                 elif now:
                     allowance = np.inf if outside else gain + 0.2 * hope
                     block, target = _mend_totals(blocks, partition, spare, chain, allowance)
@@ -117,12 +116,12 @@ def try_chains(
 
 @helper
 def _mend_rule(
-    blocks: Blocks, rules: Rules, partition: Partition, chain: Chain, mended: int, length: int
+    blocks: Blocks, rules: Rules, partition: Partition, chain: Chain, recent: Ints
 ) -> tuple[int, int, int]:
-    """A move that helps a rule broken by `trail[mended:length]`, and the new `mended`."""
+    """A move that helps the first rule that recent moves broke, and how many came before it."""
     labels, costs = partition.labels, chain.costs
-    for step in range(mended, length):
-        moved = chain.trail[step, 0]
+    for step in range(len(recent)):
+        moved = recent[step, 0]
         for role in range(rules.role_start[moved], rules.role_start[moved + 1]):
             rule = rules.role_rule[role]
             if partition.surplus[rule] >= 0:
@@ -148,7 +147,7 @@ def _mend_rule(
                 if cluster != home and costs[cluster] < least:
                     target, least = cluster, costs[cluster]
             return block if target >= 0 else -1, target, step
-    return -1, -1, length
+    return -1, -1, len(recent)
 
 
 @helper

@@ -11,7 +11,7 @@ from optimeans.heuristics.chains import Chain, try_chains
 from optimeans.heuristics.flow import Network, cancel_cycles
 from optimeans.heuristics.partition import Blocks, blank_partition, tally
 from optimeans.heuristics.rules import Rules
-from optimeans.heuristics.sweeps import PACE, Penalties, sweep
+from optimeans.heuristics.sweeps import Penalties, starting_pace, sweep
 
 Value = TypeVar("Value")
 Steps = Generator[float, None, Value]
@@ -25,6 +25,7 @@ CALL = 6e3
 
 _MOST_PASSES = 30
 _MOST_GROUPS = 4
+_MOST_GRACE = 16
 
 
 class Optimum(NamedTuple):
@@ -43,7 +44,6 @@ class Descent:
         self.blocks, self.rules, self._rng = blocks, rules, rng
         self.partition = blank_partition(blocks, rules)
         (n, d), (k, n_totals) = blocks.point.shape, blocks.lower.shape
-        self._pace = np.zeros(1, dtype=PACE)
         self._n_spare = min(n, 48 + 12 * k) if n_totals else 0
         self._n_movable = min(n, max(2 * k, min(2048, 2**21 // k))) if n_totals else 0
         self._chain = Chain.blank(n, self._n_spare, len(rules.owner), k)
@@ -56,6 +56,7 @@ class Descent:
         self._linked = np.flatnonzero(np.diff(rules.role_start))
         self._tally_work = CALL + n * (6 + d) + 2 * len(rules.role_rule)
         self._equal_values = bool((blocks.values == blocks.values[0]).all())
+        self._flow_suffices = bool(n_totals and self._equal_values and not len(self._linked))
 
     def nearest(self, centers: Floats, price: Floats) -> Steps[Ints]:
         labels = np.zeros(len(self.blocks.point), dtype=np.int64)
@@ -75,22 +76,10 @@ class Descent:
         self._penalties.price[:] = price
         self._penalties.fine.fill(0.1 * typical)
         self._penalties.margin.fill(-np.inf)
-        first = self._rng.integers(n)
-        self._pace[0] = (
-            2 * typical * k / n,
-            0.1 * typical,
-            patience,
-            0,
-            0,
-            first,
-            0,
-            0,
-            np.inf,
-            0,
-            0,
-        )
-        state = self.blocks, self.rules, self.partition, self._penalties, self._pace
-        while not self._pace["done"][0]:
+        first, grace = divmod(int(self._rng.integers(n * _MOST_GRACE)), _MOST_GRACE)
+        pace = starting_pace(4 * typical * k / n, 0.1 * typical, patience, grace, first)
+        state = self.blocks, self.rules, self.partition, self._penalties, pace
+        while not pace["done"][0]:
             yield CALL + sweep(*state, self._chain.costs, self._chain.present, STEP)
         cost, shortfall, outside = yield from self._tally()
         if not shortfall and k > 1 and (len(self._linked) or price.size):
@@ -132,7 +121,8 @@ class Descent:
                 gain, work = cancel_cycles(*state, movable, self._network, STEP)
                 improved |= gain > 0
                 yield CALL + work
-            position = 0
+            # Where the flow moves every block, chains find too little to be worth their time.
+            position = len(starts) if self._flow_suffices and not outside else 0
             while position < len(starts):
                 tried, kept, work = try_chains(*state, starts[position:], spare, self._chain, STEP)
                 position += tried

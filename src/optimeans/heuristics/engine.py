@@ -11,7 +11,6 @@ from optimeans.heuristics.descent import Steps
 from optimeans.heuristics.evolution import Evolution
 from optimeans.heuristics.last_resort import LastResort, plainly_infeasible
 from optimeans.heuristics.partition import NOISE, blocks_of
-from optimeans.heuristics.rules import rules_of
 from optimeans.model import Model
 
 _SECONDS_PER_OPERATION = 2e-9
@@ -82,7 +81,7 @@ class HeuristicEngine(Engine):
     def _is_spent(self) -> bool:
         n, k = self._model.n_blocks, self._model.n_clusters
         linked = len(self._model.apart) or len(self._model.company.owner) or self._model.checks
-        patience = min(8 * k * k + 200 * bool(linked), 1000)
+        patience = min(8 * k * k + 200 * bool(linked), 12 * n, 1000)
         if self._alone:
             slow = self._stale_births >= 2 and self._stale_effort > _STALE_SECONDS
             return slow or self._stale_births >= patience or k in (1, n)
@@ -110,9 +109,7 @@ class HeuristicEngine(Engine):
 
     def _search(self) -> Steps[None]:
         model = self._model
-        rng = np.random.default_rng(self._seed)
-        checked = model if model.checks else None
-        evolution = Evolution(blocks_of(model), rules_of(model), rng, checked)
+        evolution = Evolution(blocks_of(model), model, np.random.default_rng(self._seed))
         while True:
             self._at_rest = not self._hints
             birth = evolution.adopt(self._hints.pop()) if self._hints else evolution.breed()

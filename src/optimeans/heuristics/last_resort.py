@@ -5,17 +5,20 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from optimeans.arrays import Ints
+from optimeans.heuristics.sides import Sides
 from optimeans.model import Model
 
 if TYPE_CHECKING:
     from optimeans.feasibility import Encoding, Verdict
 
 _SECONDS_PER_TERM = 1e-5
-_MOST_TERMS = 1e6
+_MOST_TERMS = 4e5
 
 
 def plainly_infeasible(model: Model) -> bool:
-    """Whether some total cannot be shared out, or some block has too few neighbours in all."""
+    """Whether a total cannot be shared out, neighbours are too few, or links need a third side."""
+    if model.n_clusters == 2 and len(model.apart) and not Sides(model).possible:
+        return True
     values, lower, upper = model.values, model.lower, model.upper
     noise = 4 * model.n_blocks * np.finfo(float).eps * np.abs(values).sum(axis=0)
     least, most = np.minimum(values, 0).sum(axis=0), np.maximum(values, 0).sum(axis=0)

@@ -119,7 +119,7 @@ def move(blocks: Blocks, rules: Rules, partition: Partition, block: int, target:
 
     change = 0
     for role in range(rules.role_start[block], rules.role_start[block + 1]):
-        rule, count = rules.role_rule[role], rules.role_count[role]
+        rule, count = np.int64(rules.role_rule[role]), rules.role_count[role]
         change += _below_zero(partition.surplus[rule])
         if count == OWNER:
             partition.surplus[rule] = _surplus(rules, labels, rule)
@@ -184,7 +184,7 @@ def excess_change(blocks: Blocks, total: Floats, block: int, cluster: int, sign:
 
 
 @helper
-def _surplus(rules: Rules, labels: Ints, rule: int) -> int:
+def _surplus(rules: Rules, labels: Ints, rule: int | np.int64) -> int:
     surplus, cluster = -rules.needed[rule], labels[rules.owner[rule]]
     for entry in range(rules.start[rule], rules.start[rule + 1]):
         surplus += rules.amount[entry] * (labels[rules.neighbor[entry]] == cluster)

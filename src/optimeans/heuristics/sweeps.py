@@ -27,6 +27,7 @@ PACE = np.dtype(
         ("stiffness", float),  # a total that is x outside its bounds costs stiffness * x^2 / 2
         ("fine_step", float),  # about what a broken rule's fine rises by in a round
         ("patience", int),  # rounds until the constraints harden even though blocks still move
+        ("grace", int),  # rounds in which clusters may swing, which shakes them out of poor places
         ("rounds", int),
         ("cursor", int),  # blocks already passed in this round
         ("first", int),  # where rounds begin
@@ -34,6 +35,7 @@ PACE = np.dtype(
         ("top_gain", float),
         ("horizon", float),  # this round skips blocks whose margin is wider
         ("visits", int),  # since the last round that skipped nothing
+        ("outside", float),  # how far the totals were from their bounds after the last round
         ("done", bool),
     ],
     align=True,
@@ -41,6 +43,11 @@ PACE = np.dtype(
 """Where the sweeps stand, so that they can pause anywhere."""
 
 _HARDENING_ROUNDS = 80
+
+
+def starting_pace(stiffness: float, fine_step: float, patience: int, grace: int, first: int) -> Any:
+    fields = stiffness, fine_step, patience, grace, 0, 0, first, 0, 0.0, np.inf, 0, np.inf, False
+    return np.array([fields], dtype=PACE)
 
 
 class Penalties(NamedTuple):
@@ -149,8 +156,12 @@ def _end_round(
     late, whole = pace.rounds > pace.patience, pace.horizon == np.inf
     if broken:
         pace.fine_step *= 1.03 if pace.moved else 2.0
-    if outside and (late or pace.moved <= outside + 2 * broken + 2):
-        pace.stiffness *= 1.3 if pace.moved else 2.0
+    # Stiff totals slow the exchange of blocks, but with soft ones the clusters swing for ever.
+    swinging = outside > 0.6 * pace.outside and pace.moved < 20 * outside
+    swinging &= pace.rounds > pace.grace
+    if outside and (late or swinging or pace.moved <= outside + 2 * broken + 2):
+        pace.stiffness *= 1.5 if pace.moved else 3.0
+    pace.outside = outside
     settled = late or (whole and not pace.moved)
     hopeless = pace.rounds > pace.patience + _HARDENING_ROUNDS
     pace.done = hopeless or (settled and not outside and not broken)

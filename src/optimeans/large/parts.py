@@ -1,0 +1,99 @@
+"""The tasks of a bound by parts. Each needs only the model and its arguments, so it can travel."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from optimeans.arrays import Ints
+from optimeans.large.dealing import deal, unconstrained
+from optimeans.large.spectral import spectral_bound
+from optimeans.model import Company, Model
+
+BoundPart = Callable[[Model, Ints, float, float], tuple[float, float]]
+"""`(model, labels, effort, gap) -> (lower bound, effort spent)`, started from those labels."""
+
+
+class Part(NamedTuple):
+    """In any partition of the model, these blocks alone cost at least `bound`."""
+
+    blocks: Ints
+    bound: float
+
+
+class Outcome(NamedTuple):
+    """Parts that take the place of those that were handed out with this ticket."""
+
+    ticket: int
+    parts: list[Part]
+    effort: float
+    whole_bound: float = 0.0
+
+
+def submodel(model: Model, blocks: Ints) -> Model:
+    """Plain k-means on some of the blocks, without their inner cost.
+
+    A partition of the model cuts these blocks into at most k clusters, and splitting a cluster
+    never costs more. So the optimum for exactly k is a bound, given that there are k blocks.
+    """
+    k, nothing = model.n_clusters, np.zeros(0, dtype=np.int64)
+    return Model(
+        n_clusters=k,
+        block_of_row=np.arange(len(blocks)),
+        weight=model.weight[blocks],
+        anchor=model.anchor[blocks],
+        offset=model.offset[blocks],
+        inner_cost=0.0,
+        unit=model.unit,
+        apart=nothing.reshape(0, 2),
+        values=np.zeros((len(blocks), 0)),
+        lower=np.zeros((k, 0)),
+        upper=np.zeros((k, 0)),
+        company=Company(nothing, nothing, np.zeros(1, dtype=np.int64), nothing, nothing),
+        checks=(),
+    )
+
+
+def cut_into_lots(model: Model, ticket: int, seed: int, size: int) -> Outcome:
+    """Cut the blocks that have weight into random lots, each with its spectral bound."""
+    blocks = np.random.default_rng(seed).permutation(np.flatnonzero(model.weight))
+    lots = np.array_split(blocks, max(1, len(blocks) // size))
+    parts = [Part(lot, spectral_bound(submodel(model, lot))) for lot in lots]
+    return Outcome(ticket, parts, 1e-4 + 4e-8 * model.anchor.size, spectral_bound(model))
+
+
+def deal_lot(model: Model, ticket: int, blocks: Ints, labels: Ints, size: int) -> Outcome:
+    """Deal a lot into parts of at least this size, whose bounds are still to be found."""
+    lot, n_parts = submodel(model, blocks), max(1, len(blocks) // size)
+    part = np.zeros(len(blocks), dtype=np.int64)
+    if n_parts > 1:
+        labels = unconstrained(lot.centroid, lot.weight, labels, lot.n_clusters)
+        part = deal(lot.centroid, lot.weight, labels, n_parts)
+    dealt = np.split(blocks[part.argsort(kind="stable")], np.bincount(part).cumsum()[:-1])
+    effort = 1e-5 * len(blocks) + 5e-9 * lot.anchor.size * lot.n_clusters
+    return Outcome(ticket, [Part(blocks, 0.0) for blocks in dealt], effort)
+
+
+def bound_parts(
+    model: Model,
+    ticket: int,
+    parts: Sequence[tuple[Part, Ints]],
+    bound_part: BoundPart,
+    gap: float,
+) -> Outcome:
+    """Raise the bound of each part, which comes with labels to start from."""
+    raised, effort = [], 0.0
+    for (blocks, bound), labels in parts:
+        effort += 1e-4
+        if len(blocks) > model.n_clusters:
+            part = submodel(model, blocks)
+            start = unconstrained(part.centroid, part.weight, labels, part.n_clusters)
+            found, spent = bound_part(part, start, allowance(len(blocks)), gap)
+            bound, effort = max(bound, found), effort + spent
+        raised.append(Part(blocks, bound))
+    return Outcome(ticket, raised, effort)
+
+
+def allowance(size: int) -> float:
+    """The most effort for a part of this size: some hundreds of steps on its matrix."""
+    return 0.01 + 5e-6 * size**2
