@@ -27,7 +27,7 @@ def test_a_conflict_is_shown_and_cannot_inject_markup():
 
 
 def test_a_long_table_is_summarised_without_measuring_distances(monkeypatch):
-    monkeypatch.setattr(summary, "QUICK_ROWS", 2)
+    monkeypatch.setattr(summary, "_QUICK_OPERATIONS", 2)
     result = solve(X, 2)
     assert "Diameter" not in summary.text(result)
     assert "diameter" not in vars(result)

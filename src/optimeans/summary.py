@@ -11,8 +11,7 @@ from optimeans.tolerances import OPTIMALITY
 if TYPE_CHECKING:
     from optimeans.solver.result import Result
 
-QUICK_ROWS = 20_000
-"""Beyond this the split and the diameter can take long, so only a request computes them."""
+_QUICK_OPERATIONS = 4e9
 
 _VERDICTS = {
     "optimal": "optimal: no partition that meets the constraints has a lower WCSS",
@@ -60,10 +59,15 @@ def facts(result: "Result", distance: Callable[[float], str] | None) -> Facts:
     return found
 
 
+def is_quick_to_measure(n_rows: int, n_columns: int) -> bool:
+    """At worst, the split and the diameter compare every pair of rows."""
+    return n_rows**2 * n_columns <= _QUICK_OPERATIONS
+
+
 def _all_facts(result: "Result") -> Facts:
     problem = result._problem
     n_rows, n_columns = problem.X.shape
-    found = facts(result, number if n_rows <= QUICK_ROWS else None)
+    found = facts(result, number if is_quick_to_measure(n_rows, n_columns) else None)
     found.append(("Problem", f"k = {problem.n_clusters}, X is {n_rows:,} x {n_columns:,}"))
     if problem.constraints:
         found.append(("Constraints", listed(map(repr, problem.constraints), 8, "\n")))

@@ -238,6 +238,7 @@ def test_left_out_columns_come_with_reasons(load):
     [
         ("x,class\n1.5,0\n2.5,0\n", "'class' is used as a coordinate"),
         ("x,y\n1,a\n2,b\n4,3\n", "'y' is left out as text"),
+        ("x;y\n1.200;3\n2.500;4\n", "'2.500' is read as a fraction"),
         ("x\n1\n2\n4\n8\n15\n", "looks like totals"),
         ("größe,x\n1,2\n".encode("cp1252"), "read as cp1252"),
     ],

@@ -1,5 +1,7 @@
 """The commands and their exit statuses. The work is imported late, for a quick `--help`."""
 
+import atexit
+import gc
 import io
 import sys
 import traceback
@@ -122,4 +124,8 @@ def _global_flags(
 def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a name may not fit the locale
+    # Imports make many objects and little garbage. Scanning them, while they load and again at
+    # exit, would take a good part of a short run.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     app(prog_name="optimeans")

@@ -11,7 +11,7 @@ from optimeans.cli.answer import Answer
 from optimeans.cli.data import Data
 from optimeans.cli.flags import OutputFlags
 from optimeans.cli.terminal import inert
-from optimeans.constraints import Capacity, Constraint
+from optimeans.constraints import Capacity, Constraint, Density, Diameter, Split
 from optimeans.summary import Facts, listed, number, percent, printable
 
 if TYPE_CHECKING:
@@ -21,7 +21,7 @@ _COLORS = {"optimal": "green", "feasible": "yellow", "infeasible": "red", "unkno
 
 
 def show(answer: Answer, flags: OutputFlags) -> None:
-    measured = flags.distances or len(answer.data.table) <= summary.QUICK_ROWS
+    measured = flags.distances or summary.is_quick_to_measure(*answer.data.space.X.shape)
     measured |= answer.front is not None
     if flags.json:
         print_json(_as_json(answer, measured, flags))
@@ -89,7 +89,13 @@ def _conflict(answer: Answer, result: "Result") -> str:
         for constraint, words in answer.rules.words.items()
         if any(_comes_from(part, constraint) for part in result.conflict.constraints)
     ]
-    return f"{described}\nFrom: {listed(sources, 20, '; ')}" if sources else described
+    lines = [described, f"From: {listed(sources, 20, '; ')}"] if sources else [described]
+    by_distance = (
+        isinstance(part, Density | Diameter | Split) for part in result.conflict.constraints
+    )
+    if answer.data.flags.lat_lon and any(by_distance):
+        lines.insert(1, "These distances are straight lines, a little shorter than the surface.")
+    return "\n".join(lines)
 
 
 def _comes_from(part: Constraint, whole: Constraint) -> bool:

@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+import warnings
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -56,6 +57,7 @@ class Notation:
         """Follow the cells that can be read in only one way."""
         votes: Counter[str] = Counter()
         grouping = set()
+        doubtful = None
         for cell in cells:
             if isinstance(cell, str):
                 marks = [mark for mark in ".," if not math.isnan(cls(mark, True).parse(cell))]
@@ -63,6 +65,11 @@ class Notation:
                     votes[marks[0]] += 1
                     if _other(marks[0]) in cell:
                         grouping.add(marks[0])
+                elif marks and "." in cell:
+                    doubtful = cell
+        if doubtful and not votes and separator == ";":
+            doubt = f"{shown(doubtful)} is read as a fraction; for thousands, give --decimal ,"
+            warnings.warn(doubt, stacklevel=2)
         if votes[","] > votes["."]:
             return cls(",", "," in grouping)
         return cls(".", "." in grouping or (separator == "," and votes["."] > 0))

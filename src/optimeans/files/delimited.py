@@ -27,6 +27,9 @@ class TextFile:
         self._text = io.TextIOWrapper(file, self.encoding, newline="")
         self._layout = layout
 
+    def close(self) -> None:
+        self._text.close()
+
     def rows(self, separator: str, strict: bool = True) -> Iterator[Row]:
         """Start again from the top."""
         return wanted(self._split(separator, strict), self._layout.skip_rows)

@@ -2,7 +2,8 @@
 
 import re
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Mapping
+from contextlib import closing
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
@@ -58,10 +59,10 @@ def read_links(path: Path, n_rows: int, ids: Mapping[str, int] | None = None) ->
     return links
 
 
-def _rows(file: IO[bytes], kind: str) -> Iterator[Row]:
+def _rows(file: IO[bytes], kind: str) -> Iterable[Row]:
     if kind == "text":
-        text = TextFile(file, Layout())
-        return text.rows(text.separator_giving(3))
+        with closing(TextFile(file, Layout())) as text:
+            return list(text.rows(text.separator_giving(3)))
     if kind == "xlsx":
         return sheet_rows(file, Layout())[0]
     table = read_parquet(file) if kind == "parquet" else read_npy(file)

@@ -1,8 +1,8 @@
 """Reading a table, whatever its format."""
 
+from contextlib import closing
 from functools import partial
 from pathlib import Path
-from typing import IO
 
 from optimeans.files.assemble import assemble
 from optimeans.files.delimited import TextFile
@@ -20,7 +20,8 @@ def read_table(path: Path, layout: Layout = _UNSTATED) -> Table:
         if layout.sheet and kind != "xlsx":
             raise ValueError("--sheet is for xlsx files, and this is not one")
         if kind == "text":
-            table = _read_text(file, layout)
+            with closing(TextFile(file, layout)) as text:
+                table = _read_text(text, layout)
         elif kind == "xlsx":
             rows, notes = sheet_rows(file, layout)
             table = assemble(rows, layout, separator=None)
@@ -34,8 +35,7 @@ def read_table(path: Path, layout: Layout = _UNSTATED) -> Table:
         return table
 
 
-def _read_text(file: IO[bytes], layout: Layout) -> Table:
-    text = TextFile(file, layout)
+def _read_text(text: TextFile, layout: Layout) -> Table:
     separator = layout.separator or text.separator_of_table()
     table = assemble(text.rows(separator), layout, separator, partial(text.bulk, separator))
     table.encoding = text.encoding

@@ -1,6 +1,7 @@
 """The rows in a plane, coloured by cluster, with their links."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -8,6 +9,7 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from numpy.typing import ArrayLike
+from scipy.spatial import ConvexHull, QhullError
 
 from optimeans.arguments import finite_array, one_per_row
 from optimeans.arrays import Floats, Ints
@@ -19,6 +21,7 @@ if TYPE_CHECKING:
 
 _MOST_POINTS = 30_000
 _MOST_LINKS = 2_000
+_MOST_OUTLINES = 100
 # No red, which is kept for cannot-links.
 _COLORS = (
     *("#2a6fb0", "#e8862a", "#2f9e6e", "#8e62b8", "#35b5cc"),
@@ -95,25 +98,29 @@ def _draw_rows(ax: Axes, points: Floats, labels: Ints, sizes: Ints) -> None:
         points[:, 0],
         points[:, 1],
         c=palette[labels],
-        s=float(np.clip(9_000 / len(points), 2, 38)),
+        s=float(np.clip(7_000 / len(points), 2, 48)),
         edgecolors="white",
         linewidths=0.5 if len(points) < 1_000 else 0,
         rasterized=len(points) > 5_000,
         zorder=2,
     )
+    for cluster, color in enumerate(palette[:_MOST_OUTLINES]):
+        members = points[labels == cluster]
+        if len(members) > 2:
+            with suppress(QhullError):  # they lie on a line
+                ax.fill(*members[ConvexHull(members).vertices].T, color=color, alpha=0.12)
     for cluster, size in enumerate(sizes if few else ()):
-        label = f"{cluster} ({size:,} row{'s' * int(size != 1)})"
-        ax.plot([], [], "o", color=palette[cluster], label=label)
+        ax.plot([], [], "o", color=palette[cluster], label=f"{cluster} (n={size:,})")
 
 
 def _draw_links(ax: Axes, points: Floats, pairs: Ints, **style: Any) -> None:
     pairs = pairs[_sample(len(pairs), _MOST_LINKS)]
-    few = len(pairs) <= 25
-    opacity = 0.9 if few else max(0.12, 3 / len(pairs) ** 0.5)
+    few = len(pairs) <= 10
+    opacity = 0.9 if few else max(0.12, 2.5 / len(pairs) ** 0.5)
     segments = list(points[pairs])
     ax.add_collection(
         LineCollection(segments, linewidths=1.2 if few else 0.7, alpha=opacity, zorder=3, **style)
     )
     if few:
         x, y = points[pairs.ravel()].T
-        ax.scatter(x, y, s=48, facecolors="none", edgecolors=style["colors"], zorder=4)
+        ax.scatter(x, y, s=75, facecolors="none", edgecolors=style["colors"], zorder=4)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from matplotlib.axes import Axes
 
-from optimeans.summary import percent, printable
+from optimeans.summary import number, percent, printable
 
 if TYPE_CHECKING:
     from optimeans.solver.result import Result
@@ -35,7 +35,7 @@ def verdict(result: "Result") -> str:
     if result.labels is None:
         return str(result.status)
     proof = "proven optimal" if result.status == "optimal" else f"gap {percent(result.gap)}"
-    return f"WCSS {result.wcss:.6g}, {proof}"
+    return f"WCSS {number(result.wcss)}, {proof}"
 
 
 def legend_below(ax: Axes) -> None:
@@ -47,6 +47,7 @@ def legend_below(ax: Axes) -> None:
         ncols=entries if entries <= 6 else 5,
         frameon=False,
         fontsize=9,
-        columnspacing=1.2,
-        handletextpad=0.5,
+        columnspacing=1.0,
+        handlelength=1.5,
+        handletextpad=0.4,
     )

@@ -1,0 +1,37 @@
+"""`verify` rebuilds the numbers that `solve` clustered, and rejects anything else."""
+
+import pytest
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [
+        "--ignore y --sample-weight demand",
+        "--standardize --capacity-max demand=6",
+        "--lat-lon --columns y,x --skip-rows 3",
+    ],
+)
+def test_a_certificate_verifies_without_flags(run, ask, flags):
+    answer = ask(f"solve sites.csv -k 2 {flags} --certificate a.proof")
+    checked = ask(f"verify {answer['certificate']} sites.csv")
+    assert checked["verified"] and checked["status"] == "optimal"
+    assert checked["columns"] == answer["columns"]
+    assert checked["wcss"] == pytest.approx(answer["wcss"])
+    assert "Columns used" in run("verify a.proof sites.csv").stdout
+
+
+def test_each_k_gets_a_certificate(ask):
+    for result in ask("solve sites.csv -k 2..3 --certificate a.proof")["results"]:
+        assert ask(f"verify {result['certificate']} sites.csv")["n_clusters"] == len(
+            result["sizes"]
+        )
+
+
+def test_rejections_and_bad_input_have_their_own_statuses(run, ask, folder):
+    run("solve sites.csv -k 2 --certificate a.proof")
+    (folder / "other.csv").write_text((folder / "sites.csv").read_text().replace("1.5", "1.6"))
+    (folder / "cut.proof").write_bytes((folder / "a.proof").read_bytes()[:100])
+    for arguments in ("a.proof other.csv", "cut.proof sites.csv", "a.proof sites.csv --columns x"):
+        assert ask(f"verify {arguments}", status=1)["verified"] is False
+    for arguments in ("absent.proof sites.csv", "a.proof absent.csv"):
+        assert "absent" in run(f"verify {arguments}", status=2).stderr
