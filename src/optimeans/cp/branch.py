@@ -6,13 +6,13 @@ import numpy as np
 
 from optimeans.arrays import Floats, Ints
 from optimeans.cp.centroid_bound import centroids_cost
-from optimeans.cp.domains import FIXED, NODES, REMOVED, WORK, Domains, can_join, fix, undo
-from optimeans.cp.inline import inline
+from optimeans.cp.domains import FIXED, NODES, REMOVED, WORK, Domains, Indices, can_join, fix, undo
+from optimeans.cp.jit import inline, uncounted_kernel
+from optimeans.cp.lanes import lane_table
 from optimeans.cp.propagation import Rules, propagate
-from optimeans.cp.sum_of_squares import Squares, join, leave, rise, squared_distance
+from optimeans.cp.sum_of_squares import Squares, extend_pull, join, leave, rise, squared_distance
 from optimeans.cp.symmetry import Symmetry, opens_in_order, twin_range
 from optimeans.cp.transport_bound import Transport, transport_costs
-from optimeans.jit import helper, kernel
 
 UNOPENED = -1
 
@@ -25,15 +25,17 @@ class Goal(NamedTuple):
     """0 in the full model, and `first` in the local one."""
     guide: Ints
     """Labels to keep, with -1 for a free block. Empty for a full search."""
-    optimum_only: bool
-    """Rules that keep just one optimum may be used."""
+    skip_copies: bool
+    """Of the optima that differ only in where equal blocks go, one is enough."""
 
 
 class Stack(NamedTuple):
     """By block: its cluster now, those still to try (cheapest last), and the trail before it."""
 
     chosen: Ints
-    options: Ints
+    homes: Floats
+    """One row, which is `chosen` for free blocks, and -1 for the rest."""
+    options: Indices
     rises: Floats
     n_options: Ints
     marks: Ints
@@ -42,7 +44,8 @@ class Stack(NamedTuple):
     def empty(cls, n_blocks: int, n_clusters: int) -> Self:
         return cls(
             chosen=np.full(n_blocks, -1),
-            options=np.zeros((n_blocks, n_clusters), dtype=np.int64),
+            homes=lane_table(1, n_blocks) - 1,
+            options=np.zeros((n_blocks, n_clusters), dtype=np.uint32),
             rises=np.zeros((n_blocks, n_clusters)),
             n_options=np.full(n_blocks, UNOPENED),
             marks=np.zeros((n_blocks, 2), dtype=np.int64),
@@ -58,57 +61,54 @@ class State(NamedTuple):
     transport: Transport
 
 
-@kernel
+@uncounted_kernel
 def tabulate(points: Floats, distance: Floats, block: int) -> None:
     """Fill in the distances between a block and those after it."""
     for other in range(block, len(distance)):
         distance[block, other] = distance[other, block] = squared_distance(points, block, other)
 
 
-@kernel
+@uncounted_kernel
 def explore(state: State, goal: Goal, block: int, upper: float, budget: int) -> int:
     """Search on from `block` for labels that cost less than `upper`, until the work hits `budget`.
 
     Returns the block to go on from: one past the last at a solution, and one before the first at
     the end, when every change to the state has been undone.
     """
-    return _explore(state, goal, block, upper, budget)
-
-
-@helper
-def _explore(state: State, goal: Goal, block: int, upper: float, budget: int) -> int:
     stack, domains, squares, rules, symmetry, transport = state
-    first, n_blocks = goal.first, len(stack.chosen)
+    first, n_blocks = max(goal.first, 0), len(stack.chosen)
     bounded = len(squares.distance) > 0 and not len(goal.guide)
     by_transport = bounded and transport.density > 0 and goal.first_constrained == 0
-    by_centroids = bounded and goal.optimum_only and symmetry.any_free
-    node_work = 25 + 5 * len(squares.newest) + max(len(squares.distance) - first, 0) // 4
-    while first <= block < n_blocks and domains.count[WORK] < budget:
+    by_centroids = bounded and symmetry.any_free
+    node_work = 25 + 5 * len(squares.newest)
+    while block >= 0 and first <= block < n_blocks and domains.count[WORK] < budget:
         if stack.n_options[block] == UNOPENED:
             _look_ahead(stack, domains, squares, symmetry, goal, block, upper)
         elif stack.chosen[block] >= 0:
             leave(squares, block, stack.chosen[block])
             undo(domains, stack.marks[block, FIXED], stack.marks[block, REMOVED])
-            stack.chosen[block] = -1
+            stack.chosen[block], stack.homes[0, block] = -1, -1.0
         option = stack.n_options[block] = stack.n_options[block] - 1
-        if option == UNOPENED:
+        if option < 0:
             block -= 1
             continue
 
-        cluster = stack.chosen[block] = stack.options[block, option]
+        cluster = stack.chosen[block] = np.int64(stack.options[block, option])
         join(squares, block, cluster, stack.rises[block, option], first)
         domains.count[WORK] += node_work
         domains.count[NODES] += 1
         slack = upper - (squares.cost[block + 1] + squares.suffix_optimum[block + 1])
         if slack <= 0:
             continue
-        if by_centroids and centroids_cost(
-            squares, domains, symmetry.free, stack.chosen, first, block, slack
-        ):
-            continue
+        fix(domains, block, cluster)
+        needed = n_blocks if by_transport else block + 2
+        extend_pull(squares, domains, first, block, min(needed, len(squares.distance)))
+        if by_centroids:
+            stack.homes[0, block] = cluster if symmetry.free[block] else -1.0
+            if centroids_cost(squares, domains, stack.homes, first, block, slack):
+                continue
         if by_transport and transport_costs(transport, squares, domains, first, block, slack):
             continue
-        fix(domains, block, cluster)
         if propagate(rules, domains, stack.marks[block, FIXED], goal.first_constrained, first == 0):
             block += 1
     return block
@@ -131,7 +131,7 @@ def _look_ahead(
     begin, end = 0, len(squares.newest)
     if guided and goal.guide[block] >= 0:
         begin, end = goal.guide[block], goal.guide[block] + 1
-    elif goal.optimum_only and not guided:
+    elif goal.skip_copies and not guided:
         begin, end = twin_range(symmetry, stack.chosen, goal.first, block)
     slack = upper - (squares.cost[block] + squares.suffix_optimum[block + 1])
     n_options = 0

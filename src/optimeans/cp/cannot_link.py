@@ -4,30 +4,30 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from optimeans.arrays import Ints
-from optimeans.cp.domains import WORK, Domains, remove
-from optimeans.cp.inline import inline
+from optimeans.cp.domains import WORK, Domains, Indices, remove
+from optimeans.cp.jit import inline
 from optimeans.model import Model
 
 
 class CannotLinks(NamedTuple):
     """Block b is apart from `other[start[b]:start[b + 1]]`."""
 
-    start: Ints
-    other: Ints
+    start: Indices
+    other: Indices
 
     @classmethod
     def of(cls, model: Model) -> Self:
         block, other = np.concatenate([model.apart, model.apart[:, ::-1]]).T
         degree = np.bincount(block, minlength=model.n_blocks)
-        return cls(np.append(0, degree.cumsum()), other[block.argsort(kind="stable")])
+        start, other = np.append(0, degree.cumsum()), other[block.argsort(kind="stable")]
+        return cls(start.astype(np.uint32), other.astype(np.uint32))
 
 
 @inline
 def propagate_cannot_links(links: CannotLinks, domains: Domains, block: int, first: int) -> bool:
     """Close the block's cluster to its partners. Those before `first` are not in the model."""
     for entry in range(links.start[block], links.start[block + 1]):
-        other = links.other[entry]
+        other = np.int64(links.other[entry])
         domains.count[WORK] += 8
         if other >= first and not remove(domains, other, domains.label[block]):
             return False

@@ -6,7 +6,7 @@ import numpy as np
 
 from optimeans.arrays import Ints
 from optimeans.cp.domains import WORK, Domains, can_join, fix
-from optimeans.cp.inline import inline
+from optimeans.cp.jit import inline
 from optimeans.model import Company, Model
 
 
@@ -16,6 +16,8 @@ class WatchedCompany(NamedTuple):
     rules: Company
     start: Ints
     watched: Ints
+    largest_count: int
+    """A rule with this much to spare can lose any one neighbour."""
 
     @classmethod
     def of(cls, model: Model) -> Self:
@@ -24,13 +26,14 @@ class WatchedCompany(NamedTuple):
         block = np.concatenate([rules.owner, rules.neighbor])
         rule = np.concatenate([numbers, numbers.repeat(np.diff(rules.start))])
         degree = np.bincount(block, minlength=model.n_blocks)
-        return cls(rules, np.append(0, degree.cumsum()), rule[block.argsort(kind="stable")])
+        watched = rule[block.argsort(kind="stable")]
+        return cls(rules, np.append(0, degree.cumsum()), watched, int(rules.count.max(initial=0)))
 
 
 @inline
 def propagate_company(company: WatchedCompany, domains: Domains, block: int) -> bool:
     """Count the neighbours that can still join each owner, and fix those that it cannot spare."""
-    rules = company.rules
+    rules, ample = company.rules, company.largest_count
     for watch in range(company.start[block], company.start[block + 1]):
         rule = company.watched[watch]
         owner = rules.owner[rule]
@@ -43,8 +46,12 @@ def propagate_company(company: WatchedCompany, domains: Domains, block: int) -> 
         spare = -rules.needed[rule]
         for entry in range(begin, end):
             spare += rules.count[entry] * can_join(domains, rules.neighbor[entry], cluster)
+            if spare >= ample:
+                break
         if spare < 0:
             return False
+        if spare >= ample:
+            continue
         for entry in range(begin, end):
             if rules.count[entry] > spare and domains.allowed[rules.neighbor[entry], cluster]:
                 fix(domains, rules.neighbor[entry], cluster)

@@ -3,11 +3,15 @@
 from typing import NamedTuple, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from optimeans.arrays import Bools, Ints
-from optimeans.cp.inline import inline
+from optimeans.cp.jit import inline
 
 FIXED, REMOVED, WORK, NODES = range(4)
+
+Indices = NDArray[np.uint32]
+"""Unsigned, which spares kernels a test for a negative index at each use."""
 
 
 class Domains(NamedTuple):
@@ -20,11 +24,11 @@ class Domains(NamedTuple):
     label: Ints
     allowed: Bools
     n_allowed: Ints
-    fixed: Ints
+    fixed: Indices
     """Blocks in the order in which they got a label. This is also the propagation queue."""
     removed: Ints
-    newest: Ints
-    older: Ints
+    newest: Indices
+    older: Indices
     count: Ints
     """The lengths of `fixed` and `removed`, the work done (nominal nanoseconds), and the nodes."""
 
@@ -34,10 +38,10 @@ class Domains(NamedTuple):
             label=np.full(n_blocks, -1),
             allowed=np.ones((n_blocks, n_clusters), dtype=bool),
             n_allowed=np.full(n_blocks, n_clusters),
-            fixed=np.zeros(n_blocks, dtype=np.int64),
+            fixed=np.zeros(n_blocks, dtype=np.uint32),
             removed=np.zeros(n_blocks * n_clusters, dtype=np.int64),
-            newest=np.full(n_clusters, n_blocks),
-            older=np.zeros(n_blocks, dtype=np.int64),
+            newest=np.full(n_clusters, n_blocks, dtype=np.uint32),
+            older=np.zeros(n_blocks, dtype=np.uint32),
             count=np.zeros(4, dtype=np.int64),
         )
 
@@ -71,10 +75,10 @@ def remove(domains: Domains, block: int, cluster: int) -> bool:
     domains.removed[domains.count[REMOVED]] = block << 32 | cluster
     domains.count[REMOVED] += 1
     if domains.n_allowed[block] == 1:
-        last = 0
-        while not domains.allowed[block, last]:
-            last += 1
-        fix(domains, block, last)
+        for last in range(len(domains.newest)):
+            if domains.allowed[block, last]:
+                fix(domains, block, last)
+                break
     return True
 
 

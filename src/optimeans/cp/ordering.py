@@ -2,6 +2,7 @@
 
 from collections.abc import Generator
 from dataclasses import replace
+from itertools import permutations
 
 import numpy as np
 
@@ -17,9 +18,10 @@ def order_points(model: Model, ordering: str, seed: int) -> Ordering:
     blocks = np.flatnonzero(model.weight > 0)
     if ordering == "random":
         blocks = np.random.default_rng(seed).permutation(blocks)
-    elif ordering != "input":
-        arrange = _furthest_first if ordering == "fpf" else _neighbors_separated
-        blocks = blocks[(yield from arrange(model.centroid[blocks], model.weight[blocks]))]
+    elif ordering == "nns":
+        blocks = blocks[(yield from _neighbors_separated(model.centroid[blocks]))]
+    elif ordering == "fpf":
+        blocks = yield from _disruptive_first(model, blocks)
     return np.concatenate([blocks, np.flatnonzero(model.weight == 0)])
 
 
@@ -49,6 +51,36 @@ def _row_work(points: Floats) -> int:
     return 8000 + 2 * points.size + 10 * len(points)
 
 
+def _disruptive_first(model: Model, blocks: Ints) -> Ordering:
+    """Furthest point first, where a cannot-link between near blocks makes both count for more.
+
+    Such a link raises the optimum by a jump. In a short suffix, that jump would slow every later
+    step. It costs least at the front, with its two blocks decided one after the other.
+    """
+    nearness = _link_nearness(model)
+    strain = np.bincount(model.apart.ravel(), nearness.repeat(2) ** 6, model.n_blocks)
+    weight = model.weight * (1 + 100 * strain)
+    order = blocks[(yield from _furthest_first(model.centroid[blocks], weight[blocks]))]
+    place = np.full(model.n_blocks, np.inf)
+    place[order] = np.arange(len(order))
+    for one, other in permutations(model.apart[nearness > 0.5].T):
+        np.minimum.at(place, one, place[other] + 0.5)
+    return order[place[order].argsort(kind="stable")]
+
+
+def _link_nearness(model: Model) -> Floats:
+    """For each cannot-link: 1 between equal points, and 1/e across the width of a cluster."""
+    if not len(model.apart):
+        return np.empty(0)
+    sample = model.centroid[:: model.n_blocks // 64 + 1]
+    distances = [_squared_distances(sample, point) for point in sample]
+    width = max(np.quantile(distances, 1 / model.n_clusters), 1e-100)
+    one, other = model.apart.T
+    lengths = sum((axis[one] - axis[other]) ** 2 for axis in model.centroid.T)
+    nearness: Floats = np.exp(-lengths / width)
+    return nearness
+
+
 def _furthest_first(points: Floats, weight: Floats) -> Ordering:
     """Next comes the block that would cost most to move to the nearest one before it."""
     order = np.empty(len(points), dtype=np.int64)
@@ -63,7 +95,7 @@ def _furthest_first(points: Floats, weight: Floats) -> Ordering:
     return order
 
 
-def _neighbors_separated(points: Floats, weight: Floats) -> Ordering:
+def _neighbors_separated(points: Floats) -> Ordering:
     """The closest pair goes to the two ends, then the closest of the rest, and so on.
 
     Those pairs are mutual nearest neighbours, so following a chain of neighbours finds them.

@@ -1,5 +1,6 @@
 """Algorithm 2 of the paper: solve ever longer suffixes of the blocks, each bounding the next."""
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -18,6 +19,9 @@ _TIE = PRUNING / 8
 with a shorter suffix's optimum is pruned, whichever way it rounds."""
 _ROUNDING = PRUNING / 8
 """Every cost is a sum of non-negative terms, each good to a few ulps of the sum for each block."""
+_LONGEST_STRIDE = 8
+_SMALL_RISE = 1.2
+_CHEAP_STEP_NODES = 2000
 _UNGUIDED = np.empty(0, dtype=np.int64)
 
 
@@ -43,7 +47,9 @@ class Repetition:
         self.searching = False
         self.proven = 0.0
         """The last suffix optimum, which no longer suffix can beat."""
-        self.first = model.n_blocks
+        self.first = self.solved = model.n_blocks
+        """The first block of the current suffix, and of the last one whose optimum is known."""
+        self._step_nodes = 0
         self.steps = self._steps(ordering, seed)
 
     @property
@@ -60,18 +66,41 @@ class Repetition:
         self.search = Search(reordered(self._model, self._order))
         self.searching = True
         squares = self.search.state.squares
-        for self.first in reversed(range(self._model.n_blocks)):
-            tabulate(squares.points, squares.distance, self.first)
-            shorter, self.found = self.found.labels, Found(np.inf)
-            if shorter is not None:
-                yield self._start(shorter)  # Feasible_Extension: only the new block is free
-            if self.incumbent.labels is not None:
-                yield self._start(self.incumbent.labels[self._order])
-            yield self._start(_UNGUIDED)  # Constrained_BaB
-            self.proven = max(self.proven, min(self.found.upper, self._ceiling))
-            squares.suffix_optimum[self.first] = self.proven
+        for first in reversed(range(self._model.n_blocks)):
+            tabulate(squares.points, squares.distance, first)
+            shorter, self.first, self.found = self.found.labels, first, Found(np.inf)
+            yield from self._feasible_extension(shorter)
+            if self._is_worth_solving():
+                yield from self._constrained_branch_and_bound()
+            squares.suffix_optimum[first] = self.proven
             if self.proven >= self._ceiling:
                 return
+
+    def _feasible_extension(self, shorter: Ints | None) -> Iterator[int]:
+        """Add the new block to the shorter suffix's labels, or cut the incumbent's down to size."""
+        if shorter is not None:
+            yield self._start(shorter)
+        wanted = self.found.labels is None or self._step_nodes > _CHEAP_STEP_NODES
+        if wanted and self.incumbent.labels is not None:
+            yield self._start(self.incumbent.labels[self._order])
+
+    def _constrained_branch_and_bound(self) -> Iterator[int]:
+        nodes = self.search.nodes
+        yield self._start(_UNGUIDED)
+        self.proven = max(self.proven, min(self.found.upper, self._ceiling))
+        self.solved, self._step_nodes = self.first, self.search.nodes - nodes
+
+    def _is_worth_solving(self) -> bool:
+        """Unlike the paper, skip a step when the shorter suffix's optimum will do in its place."""
+        if self.first == 0:
+            return True
+        # Its optimum could prune only the top levels of the last tree, which may be all but free.
+        k = self._model.n_clusters
+        log_top_nodes = self.first * math.log(k) - math.lgamma(min(k, self.first) + 1)
+        if log_top_nodes < math.log1p(4 * self._step_nodes) and self.found.labels is not None:
+            return False
+        stale = self.solved - self.first >= _LONGEST_STRIDE
+        return stale or self.found.upper >= _SMALL_RISE * self.proven
 
     def _start(self, guide: Ints) -> int:
         self.search.start(Goal(self.first, self.first if self._local else 0, guide, True))
@@ -107,10 +136,10 @@ class Repetition:
         return partition
 
 
-def partitions_within(model: Model, cost: float, work: int = 20_000_000) -> Iterator[Ints | None]:
-    """Every feasible partition that costs no more, with a None after each slice of work.
+def tied_partitions(model: Model, cost: float, work: int = 20_000_000) -> Iterator[Ints | None]:
+    """Every optimal partition, given the optimum's cost, with a None after each slice of work.
 
-    A partition comes once for each way to match its clusters to different bounds.
+    None of them costs more than that. A partition comes once for each way to match its clusters to different bounds.
     """
     repetition = Repetition(model, "fpf", local=False, seed=0)
     for _ in repetition.steps:
@@ -123,7 +152,7 @@ def partitions_within(model: Model, cost: float, work: int = 20_000_000) -> Iter
     else:
         return
     search = repetition.search
-    search.start(Goal(0, 0, _UNGUIDED, optimum_only=False))
+    search.start(Goal(0, 0, _UNGUIDED, skip_copies=False))
     upper = cost * (1 + _ROUNDING) - model.inner_cost + np.finfo(float).tiny
     while not search.finished:
         solution = search.next_solution(float(upper), search.work + work)

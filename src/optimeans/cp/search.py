@@ -9,13 +9,15 @@ from optimeans.arrays import Ints
 from optimeans.cp.branch import UNOPENED, Goal, Stack, State, explore
 from optimeans.cp.custom import Checks
 from optimeans.cp.domains import NODES, WORK, Domains
+from optimeans.cp.jit import compiled_for
+from optimeans.cp.lanes import lane_table
 from optimeans.cp.propagation import Rules
 from optimeans.cp.sum_of_squares import Squares
 from optimeans.cp.symmetry import Symmetry
 from optimeans.cp.transport_bound import Transport
 from optimeans.model import Model
 
-_CALL_WORK = 15_000
+_CALL_WORK = 20_000
 
 
 class Search:
@@ -34,6 +36,8 @@ class Search:
         )
         self.goal = Goal(0, 0, np.empty(0, dtype=np.int64), True)
         self._block = -1
+        # Working out the types of so many arrays at each call would cost more than a short search.
+        self._explore = compiled_for(explore, self.state, self.goal, 0, 0.0, 0)
 
     @property
     def finished(self) -> bool:
@@ -54,7 +58,7 @@ class Search:
 
     def next_solution(self, upper: float, budget: int) -> tuple[Ints, float] | None:
         """Labels that cost less than `upper`, and their cost. None at the end or the budget."""
-        self._block = explore(self.state, self.goal, self._block, upper, budget)
+        self._block = self._explore(self.state, self.goal, self._block, upper, budget)
         self.state.domains.count[WORK] += _CALL_WORK
         if self.checks.error is not None:
             raise self.checks.error
@@ -73,7 +77,10 @@ class Search:
         squares, rules = self.state.squares, self.state.rules
         shared = [squares.points, squares.distance, squares.suffix_optimum, self.state.symmetry]
         shared += [rules.links, rules.company, rules.checks]
-        part.state = deepcopy(self.state, {id(item): item for item in shared})
+        pull = lane_table(*squares.pull.shape)  # a plain copy would lose its alignment
+        pull[:] = squares.pull
+        copies = {id(item): item for item in shared} | {id(squares.pull): pull}
+        part.state = deepcopy(self.state, copies)
         part.state.stack.n_options[open_blocks[1:]] = 0
         if n_options[self._block] == UNOPENED:
             part._block -= 1

@@ -8,9 +8,10 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from optimeans.arrays import Floats, Ints
-from optimeans.cp.domains import WORK, Domains
-from optimeans.cp.inline import inline
+from optimeans.arrays import Floats
+from optimeans.cp.domains import WORK, Domains, Indices
+from optimeans.cp.jit import inline
+from optimeans.cp.lanes import WIDTH, lane_table, load, store
 from optimeans.model import Model
 
 MOST_TABULATED = 1200
@@ -28,12 +29,14 @@ class Squares(NamedTuple):
     """Squared. Empty if there are too many blocks."""
     suffix_optimum: Floats
     """The paper's W: the blocks from each one on cost at least this among themselves."""
-    newest: Ints
-    older: Ints
+    newest: Indices
+    older: Indices
     cluster_weight: Floats
     cluster_cost: Floats
     pull: Floats
     """The paper's s: the weighted squared distances from a cluster's blocks to each block."""
+    reach: Indices
+    """How much of each row of `pull` is up to date. It falls along the decided blocks."""
     cost: Floats
     """The paper's V1: the cost of the decided blocks before each one."""
 
@@ -44,13 +47,14 @@ class Squares(NamedTuple):
         return cls(
             weight=model.weight,
             points=np.ascontiguousarray(np.stack([model.anchor, model.offset], axis=1)),
-            distance=np.zeros((tabulated, tabulated)),
+            distance=lane_table(tabulated, tabulated),
             suffix_optimum=np.zeros(n + 1),
-            newest=np.full(model.n_clusters, n),
-            older=np.zeros(n, dtype=np.int64),
+            newest=np.full(model.n_clusters, n, dtype=np.uint32),
+            older=np.zeros(n, dtype=np.uint32),
             cluster_weight=np.zeros(n + 1),
             cluster_cost=np.zeros(n + 1),
-            pull=np.zeros((n + 1, tabulated)),
+            pull=lane_table(n + 1, tabulated),
+            reach=np.zeros(n, dtype=np.uint32),
             cost=np.zeros(n + 1),
         )
 
@@ -74,7 +78,7 @@ def rise(squares: Squares, domains: Domains, block: int, cluster: int) -> float:
     if len(squares.distance):
         pull = squares.pull[newest, block]
     else:
-        pull, member = 0.0, newest
+        pull, member = 0.0, np.int64(newest)
         while member < len(squares.weight):
             pull += squares.weight[member] * squared_distance(squares.points, member, block)
             member = squares.older[member]
@@ -92,9 +96,28 @@ def join(squares: Squares, block: int, cluster: int, increase: float, first: int
     squares.cluster_weight[block] = squares.cluster_weight[older] + weight
     squares.cluster_cost[block] = squares.cluster_cost[older] + increase
     squares.cost[block + 1] = squares.cost[block] + increase
-    pull, distance = squares.pull, squares.distance
-    for other in range(np.uint64(first), np.uint64(len(distance))):
-        pull[block, other] = pull[older, other] + weight * distance[block, other]
+    squares.reach[block] = first - first % WIDTH
+
+
+@inline
+def extend_pull(squares: Squares, domains: Domains, first: int, block: int, end: int) -> None:
+    """Bring `pull` up to date before column `end`. Most branches fail before they need it all."""
+    pull, distance, reach = squares.pull, squares.distance, squares.reach
+    if end == 0:
+        return
+    member = block
+    while member > first and reach[member - 1] < end:
+        member -= 1
+    while 0 <= member <= block:
+        older, weight = squares.older[member], squares.weight[member]
+        column = np.int64(reach[member])
+        domains.count[WORK] += 4 + (end - column) // 4
+        while column < end:
+            lanes = load(distance, member, column) * weight + load(pull, older, column)
+            store(pull, member, column, lanes)
+            column += WIDTH
+        reach[member] = column
+        member += 1
 
 
 @inline

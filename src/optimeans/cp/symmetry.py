@@ -8,7 +8,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from optimeans.arrays import Bools, Floats, Ints
-from optimeans.cp.inline import inline
+from optimeans.cp.jit import inline
 from optimeans.cp.sum_of_squares import Squares
 from optimeans.model import Model
 

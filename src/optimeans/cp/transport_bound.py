@@ -13,13 +13,14 @@ import numpy as np
 
 from optimeans.arrays import Floats
 from optimeans.cp.domains import WORK, Domains
-from optimeans.cp.inline import inline
+from optimeans.cp.jit import inline
+from optimeans.cp.lanes import WIDTH, if_equal, if_less, lane_table, load, spread, store, total
 from optimeans.cp.sum_of_squares import Squares
 from optimeans.cp.totals import widened_bounds
 from optimeans.model import Model
 
-LOWER, UPPER, NEED, ROOM, SLOPE = range(5)
-VALUE, LOAD, BEFORE, CHEAPEST, CHOICE = range(5)
+LOWER, UPPER, NEED, ROOM, SLOPE, PER_WEIGHT = range(6)
+PLACE, WEIGHT, VALUE, LOAD, BEFORE, CHOICE = range(6)
 _PRICE_STEPS = 3
 _ROUNDING = 1e-11
 
@@ -28,10 +29,11 @@ class Transport(NamedTuple):
     """The bound for one total, whose values are positive."""
 
     blocks: Floats
-    """A row each: the value, its cluster's load once it has joined, the total of the values
-    before it, and the cost and number of its cheapest cluster."""
+    """A row each: the block's number, weight and value, its cluster's load once it has joined,
+    the total of the values before it, and its cheapest cluster."""
     clusters: Floats
-    """A row each: the bounds, what is left of them, and the slope of the bound in the price."""
+    """A row each: the bounds, what is left of them, the slope of the bound in the price, and the
+    inverse of the weight."""
     price: Floats
     """By block and cluster. A node starts from its parent's prices."""
     density: float
@@ -40,7 +42,8 @@ class Transport(NamedTuple):
     @classmethod
     def of(cls, model: Model) -> Self:
         n, k = model.n_blocks, model.n_clusters
-        blocks, clusters = np.zeros((5, n + 1)), np.zeros((5, k))
+        blocks, clusters = lane_table(6, n + 1), np.zeros((6, k))
+        blocks[PLACE, :n], blocks[WEIGHT, :n] = np.arange(n), model.weight
         # A cluster that may take most of the weight leaves too small a share to pay for the bound.
         density, heaviest = 0.0, min(0.75, 2 / k) * model.weight.sum()
         for values, lower, upper in zip(model.values.T, *widened_bounds(model), strict=True):
@@ -50,7 +53,7 @@ class Transport(NamedTuple):
             most = np.minimum(upper, values.sum() - least.sum() + least)
             if ratio * most.mean() < heaviest:
                 density, heaviest = ratio, ratio * most.mean()
-                blocks[VALUE, :-1], blocks[BEFORE, 1:] = values, values.cumsum()
+                blocks[VALUE, :n], blocks[BEFORE, 1 : n + 1] = values, values.cumsum()
                 clusters[LOWER], clusters[UPPER] = least, upper
         return cls(blocks, clusters, np.zeros((n + 1 if density else 0, k)), density)
 
@@ -68,9 +71,9 @@ def transport_costs(
     spare = outside + blocks[BEFORE, n] - blocks[BEFORE, after] + blur
     for cluster in range(k):
         price[after, cluster] = price[block, cluster] if block > first else 0.0
-        load = blocks[LOAD, squares.newest[cluster]]
-        clusters[NEED, cluster] = max(clusters[LOWER, cluster] - load, 0.0)
-        clusters[ROOM, cluster] = clusters[UPPER, cluster] - load + blur
+        held = blocks[LOAD, squares.newest[cluster]]
+        clusters[NEED, cluster] = max(clusters[LOWER, cluster] - held, 0.0)
+        clusters[ROOM, cluster] = clusters[UPPER, cluster] - held + blur
         spare -= clusters[NEED, cluster]
     share = 1.0
     for cluster in range(k):
@@ -78,7 +81,7 @@ def transport_costs(
         room = min(clusters[ROOM, cluster], clusters[NEED, cluster] + spare)
         if room < 0 or weight == 0:
             return False
-        clusters[ROOM, cluster] = room
+        clusters[ROOM, cluster], clusters[PER_WEIGHT, cluster] = room, 1 / weight
         share = min(share, weight / (weight + density * room))
 
     if slack == np.inf:
@@ -103,29 +106,38 @@ def transport_costs(
 def _priced_bound(transport: Transport, squares: Squares, after: int, outside: float) -> float:
     """The Lagrangian bound, less its rounding. Values outside the step go anywhere for free."""
     blocks, clusters, price, _ = transport
-    begin, end = np.uint64(after), np.uint64(len(squares.weight))
+    n, k = len(squares.weight), len(squares.newest)
+    begin = after - after % WIDTH
+    offers, column = spread(0.0), begin
+    while column < n:
+        weight, value = load(blocks, WEIGHT, column), load(blocks, VALUE, column)
+        cheapest, choice = spread(np.inf), spread(0.0)
+        for cluster in range(k):
+            newest = squares.newest[cluster]
+            excess = load(squares.pull, newest, column) - squares.cluster_cost[newest]
+            offer = excess * clusters[PER_WEIGHT, cluster] * weight + value * price[after, cluster]
+            choice = if_less(offer, cheapest, cluster, choice)
+            cheapest = if_less(offer, cheapest, offer, cheapest)
+        place = load(blocks, PLACE, column)
+        offers += if_less(place, after, 0.0, cheapest)
+        store(blocks, CHOICE, column, if_less(place, after, -1.0, choice))
+        column += WIDTH
+
     lowest, dearest = 0, 0.0
-    for cluster in range(len(squares.newest)):
-        newest, charge = squares.newest[cluster], price[after, cluster]
-        cost, per_weight = squares.cluster_cost[newest], 1 / squares.cluster_weight[newest]
-        for other in range(begin, end):
-            distance = (squares.pull[newest, other] - cost) * per_weight
-            offer = squares.weight[other] * distance + charge * blocks[VALUE, other]
-            better = (cluster == 0) | (offer < blocks[CHEAPEST, other])
-            blocks[CHEAPEST, other] = offer if better else blocks[CHEAPEST, other]
-            blocks[CHOICE, other] = cluster if better else blocks[CHOICE, other]
-        lowest = cluster if charge < price[after, lowest] else lowest
-        dearest = max(dearest, abs(charge))
-    bound: float = outside * price[after, lowest]
-    for other in range(begin, end):
-        bound += blocks[CHEAPEST, other]
-    for cluster in range(len(squares.newest)):
-        taken = outside if cluster == lowest else 0.0
-        for other in range(begin, end):
-            taken += blocks[VALUE, other] * (blocks[CHOICE, other] == cluster)
+    for cluster in range(k):
+        lowest = cluster if price[after, cluster] < price[after, lowest] else lowest
+        dearest = max(dearest, abs(price[after, cluster]))
+    bound: float = total(offers) + outside * price[after, lowest]
+    for cluster in range(k):
+        values, column = spread(0.0), begin
+        while column < n:
+            choice = load(blocks, CHOICE, column)
+            values += if_equal(choice, cluster, load(blocks, VALUE, column), 0.0)
+            column += WIDTH
+        taken = total(values) + (outside if cluster == lowest else 0.0)
         charge, need, room = price[after, cluster], clusters[NEED, cluster], clusters[ROOM, cluster]
         held = room if charge > 0 else need if charge < 0 else min(max(taken, need), room)
         bound -= charge * held
         clusters[SLOPE, cluster] = taken - held
-    rounding: float = _ROUNDING * dearest * blocks[BEFORE, end] * len(squares.newest)
+    rounding: float = _ROUNDING * dearest * blocks[BEFORE, n] * k
     return bound - rounding

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from optimeans.arguments import whole_number
 from optimeans.arrays import Ints
 from optimeans.constraints import Constraint
-from optimeans.cp import partitions_within
+from optimeans.cp import tied_partitions
 from optimeans.model import Problem, build_model
 from optimeans.solver.clock import Clock
 from optimeans.solver.finish import row_labels
@@ -71,7 +71,7 @@ def optimal_partitions(
 
 def _candidates(problem: Problem, wcss: float, clock: Clock) -> Iterator[Ints]:
     model = build_model(problem)
-    for labels in partitions_within(model, wcss / model.unit):
+    for labels in tied_partitions(model, wcss / model.unit):
         if clock.remaining <= 0:
             raise TimeoutError(
                 "the optimum is proven, but its ties were not all listed in time: "
