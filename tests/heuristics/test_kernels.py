@@ -142,7 +142,9 @@ def test_flows_and_chains_improve_and_stay_feasible(seed):
     model = model_of(rng.normal(size=(36, 2)), 3, [planted_links(rng, labels, 40), Size(11, 13)])
     flowed, chained = state_of(model, labels), state_of(model, labels)
     cancel_cycles(*flowed, everything, Network.blank(36, 3), 1e9)
-    try_chains(*chained, everything, everything, Chain.blank(36, 36, len(model.apart), 3), 1e9)
+    chain = Chain.blank(*chained[:2], 36)
+    chain.toll.fill(1e6)
+    try_chains(*chained, everything, everything, chain, 1e9)
     for *_, partition in flowed, chained:
         assert model.admit(partition.labels) is not None
         assert model.cost(partition.labels) < model.cost(labels)

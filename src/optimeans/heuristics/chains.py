@@ -1,7 +1,7 @@
 """Ejection chains: make a move that constraints forbid, then the moves that put them right.
 
-A chain is kept only if it leaves the totals nearer their bounds, or as near and the cost lower.
-The shortest chains are plain moves and swaps.
+Totals outside their bounds pay tolls. A chain is kept if it breaks no rule and lowers the cost
+plus the tolls. The shortest chains are plain moves and swaps.
 """
 
 from typing import NamedTuple, Self
@@ -14,15 +14,16 @@ from optimeans.heuristics.partition import (
     Blocks,
     Partition,
     add_rule_costs,
-    excess,
-    excess_change,
     move,
     move_cost,
+    overshoot,
 )
 from optimeans.heuristics.rules import Rules
 from optimeans.jit import helper, kernel
 
 _LONGEST = 64
+_SURCHARGE = 0.01
+"""Added to any excess, so that a tiny one is still worth mending."""
 
 
 class Chain(NamedTuple):
@@ -32,14 +33,19 @@ class Chain(NamedTuple):
     table: Floats
     """What each move of each spare block cost when the pass began."""
     fine: Floats
+    """What it seems to cost to break each rule, in the choice of a chain's next move."""
+    toll: Floats
+    """Clusters by totals: the price of a unit of excess."""
     costs: Floats
     present: Ints
 
     @classmethod
-    def blank(cls, n_blocks: int, n_spare: int, n_rules: int, k: int) -> Self:
+    def blank(cls, blocks: Blocks, rules: Rules, n_spare: int) -> Self:
+        k = len(blocks.lower)
         trail, present = np.zeros((_LONGEST, 2), dtype=np.int64), np.zeros(k, dtype=np.int64)
-        locked = np.zeros(n_blocks, dtype=bool)
-        return cls(trail, locked, np.zeros((n_spare, k)), np.zeros(n_rules), np.zeros(k), present)
+        locked = np.zeros(len(blocks.point), dtype=bool)
+        fine, toll = np.zeros(len(rules.owner)), np.zeros_like(blocks.lower)
+        return cls(trail, locked, np.zeros((n_spare, k)), fine, toll, np.zeros(k), present)
 
 
 @kernel
@@ -61,47 +67,46 @@ def try_chains(
     for row in range(len(spare)):
         for cluster in range(k):
             chain.table[row, cluster] = move_cost(blocks, partition, spare[row], cluster)
-    outside = excess(blocks, partition.total)
     tried, kept, work = 0, 0, len(spare) * visit
     budget += work
+    rounding = NOISE * chain.toll[0, 0] if chain.toll.size else 0.0
     while tried < len(starts) and work < budget:
         first = starts[tried]
         tried += 1
-        if chain.locked[first]:
-            continue
-        work += visit
+        work += 2 * visit
         home, stake = labels[first], move_cost(blocks, partition, first, labels[first])
         for goal in range(k):
-            hope = stake - move_cost(blocks, partition, first, goal)
-            if outside:
-                leaving = excess_change(blocks, partition.total, first, home, -1.0)
-                joining = excess_change(blocks, partition.total, first, goal, 1.0)
-                hope = np.inf if leaving < 0 or joining < 0 else 0.0
-            if goal == home or hope <= NOISE * stake:
+            # A swap that gains has a half that gains, once it is credited with the tolls at stake.
+            tolls = _toll(blocks, partition, chain.toll, home, first, 0.0)
+            tolls += _toll(blocks, partition, chain.toll, goal, first, 0.0)
+            hope = stake - move_cost(blocks, partition, first, goal) + tolls / 2
+            if goal == home or hope <= NOISE * stake or chain.locked[first]:
                 continue
 
-            block, target, length, mended, shortfall, gain, now = first, goal, 0, 0, 0, 0.0, outside
-            while block >= 0 and length < _LONGEST:
+            block, target, length, mended, shortfall = first, goal, 0, 0, 0
+            gain, relief, better = 0.0, 0.0, False
+            while block >= 0 and length < _LONGEST and not better:
                 source = labels[block]
                 gain += move_cost(blocks, partition, block, source)
                 gain -= move_cost(blocks, partition, block, target)
+                relief -= _toll_change(blocks, partition, chain.toll, block, target)
                 shortfall += move(blocks, rules, partition, block, target)
                 trail[length, 0], trail[length, 1], chain.locked[block] = block, source, True
                 length += 1
                 roles = rules.role_start[block + 1] - rules.role_start[block]
                 work += 150 + 2 * visit + 20 * roles
-                now, block = excess(blocks, partition.total), -1
                 if shortfall:
                     recent = trail[mended:length]
                     block, target, sound = _mend_rule(blocks, rules, partition, chain, recent)
                     mended += sound
-                elif now:
-                    allowance = np.inf if outside else gain + 0.2 * hope
-                    block, target = _mend_totals(blocks, partition, spare, chain, allowance)
-                    work += len(spare) * k * (6 if outside else 1)
+                    continue
+                relief = relief if abs(relief) > rounding else 0.0
+                better = gain + relief > NOISE * stake
+                if not better:
+                    allowance = gain + tolls + 0.2 * hope
+                    block, target, looks = _mend_totals(blocks, partition, spare, chain, allowance)
+                    work += looks
 
-            better = now < (1 - 1e-6) * outside if outside else now == 0 and gain > NOISE * stake
-            better &= shortfall == 0
             for step in range(length):
                 better &= partition.members[trail[step, 1]] > 0
             for step in range(length - 1, -1, -1):
@@ -109,7 +114,7 @@ def try_chains(
                 if not better:
                     move(blocks, rules, partition, trail[step, 0], trail[step, 1])
             if better:
-                kept, outside = kept + 1, now
+                kept += 1
                 break
     return tried, kept, work
 
@@ -153,17 +158,41 @@ def _mend_rule(
 @helper
 def _mend_totals(
     blocks: Blocks, partition: Partition, spare: Ints, chain: Chain, allowance: float
-) -> tuple[int, int]:
-    """Of the moves within the allowance that mend the totals most, the cheapest."""
-    chosen, target, best_change, least = -1, -1, -1e-9, -np.inf
+) -> tuple[int, int, int]:
+    """The best move that lowers the tolls and costs less than the allowance, and the work."""
+    chosen, target, least, work = -1, -1, np.inf, len(spare) * len(partition.mass)
     for row in range(len(spare)):
         block = spare[row]
         source = partition.labels[block]
         for cluster in range(len(partition.mass)):
             cost = chain.table[row, cluster] - chain.table[row, source]
             if cost < allowance and cluster != source and not chain.locked[block]:
-                change = excess_change(blocks, partition.total, block, source, -1.0)
-                change += excess_change(blocks, partition.total, block, cluster, 1.0)
-                if change < best_change - 1e-12 or (change < best_change + 1e-12 and cost < least):
-                    chosen, target, best_change, least = block, cluster, change, cost
-    return chosen, target
+                change = _toll_change(blocks, partition, chain.toll, block, cluster)
+                work += 8 * blocks.values.shape[1]
+                if change < 0 and cost + change < least:
+                    chosen, target, least = block, cluster, cost + change
+    return chosen, target, work
+
+
+@helper
+def _toll_change(
+    blocks: Blocks, partition: Partition, toll: Floats, block: int, target: int
+) -> float:
+    change = 0.0
+    for cluster, sign in ((partition.labels[block], -1.0), (target, 1.0)):
+        after = _toll(blocks, partition, toll, cluster, block, sign)
+        change += after - _toll(blocks, partition, toll, cluster, block, 0.0)
+    return change
+
+
+@helper
+def _toll(
+    blocks: Blocks, partition: Partition, toll: Floats, cluster: int, block: int, sign: float
+) -> float:
+    """What a cluster pays for its totals, after the block joins (+1), leaves (-1) or stays (0)."""
+    due = 0.0
+    for t in range(toll.shape[1]):
+        total = partition.total[cluster, t] + sign * blocks.values[block, t]
+        outside = overshoot(total, blocks.lower[cluster, t], blocks.upper[cluster, t])
+        due += toll[cluster, t] * (abs(outside) + _SURCHARGE * (outside != 0))
+    return due

@@ -15,14 +15,15 @@ def obeying(
 ) -> Steps[Optimum]:
     """The best partition that the model admits on the way from this one, or an infinite cost."""
     best = optimum._replace(cost=np.inf)
-    for _ in range(_ATTEMPTS):
+    disorder = rng.choice([0, 0.5, 3])
+    for attempt in range(_ATTEMPTS):
         if optimum.cost == np.inf:
             break
         if (yield from _allows(model, optimum.labels)):
             best = optimum if optimum.cost < best.cost else best
             break
         # Blocks give way in reverse order, so those that are cheap to move come last.
-        firmness = np.abs(descent.margin) * rng.exponential(size=model.n_blocks) ** 2
+        firmness = descent.margin * rng.exponential(size=model.n_blocks) ** disorder
         order = np.lexsort([-firmness, ~descent.pinned])
         labels = yield from _allowed_near(model, optimum.labels, optimum.centers, order)
         if labels is None:
@@ -31,7 +32,12 @@ def obeying(
             cost = model.cost(labels) - model.inner_cost
             best = optimum._replace(cost=cost, labels=labels) if cost < best.cost else best
         yield 10 * CALL + 10.0 * model.anchor.size
-        descent.pinned |= labels != optimum.labels
+        moved = np.flatnonzero(labels != optimum.labels)
+        descent.pinned[moved] = True
+        if len(moved) and not attempt and rng.random() < 0.3:
+            # Blocks that a check ties together may do best in a cluster that none of them chose.
+            labels = labels.copy()
+            labels[rng.choice(moved)] = rng.integers(model.n_clusters)
         optimum = yield from descent.run(labels, optimum.price, 4, 30)
     descent.pinned.fill(False)
     return best

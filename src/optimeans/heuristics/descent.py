@@ -20,10 +20,13 @@ Steps = Generator[float, None, Value]
 STEP = 2e7
 """The operations after which a kernel pauses."""
 
-CALL = 6e3
+CALL = 8e3
 """What Python spends around a call of a kernel."""
 
-_MOST_PASSES = 30
+_PROHIBITIVE = 1e3
+"""A toll of this many times the whole cost is never worth paying."""
+
+_MENDING_PASSES = 60
 _MOST_GROUPS = 4
 _MOST_GRACE = 16
 
@@ -46,7 +49,7 @@ class Descent:
         (n, d), (k, n_totals) = blocks.point.shape, blocks.lower.shape
         self._n_spare = min(n, 48 + 12 * k) if n_totals else 0
         self._n_movable = min(n, max(2 * k, min(2048, 2**21 // k))) if n_totals else 0
-        self._chain = Chain.blank(n, self._n_spare, len(rules.owner), k)
+        self._chain = Chain.blank(blocks, rules, self._n_spare)
         self._network = Network.blank(self._n_movable, k if n_totals else 0)
         self.pinned = self._chain.locked
         """Blocks that keep the label that they start with."""
@@ -56,7 +59,9 @@ class Descent:
         self._linked = np.flatnonzero(np.diff(rules.role_start))
         self._tally_work = CALL + n * (6 + d) + 2 * len(rules.role_rule)
         self._equal_values = bool((blocks.values == blocks.values[0]).all())
-        self._flow_suffices = bool(n_totals and self._equal_values and not len(self._linked))
+        # The flow holds centres fixed, so it misses swaps that shift a small cluster's centre.
+        only_sizes = n_totals > 0 and self._equal_values and not len(self._linked)
+        self._flow_suffices = only_sizes and n > 15 * k
 
     def nearest(self, centers: Floats, price: Floats) -> Steps[Ints]:
         labels = np.zeros(len(self.blocks.point), dtype=np.int64)
@@ -77,13 +82,14 @@ class Descent:
         self._penalties.fine.fill(0.1 * typical)
         self._penalties.margin.fill(-np.inf)
         first, grace = divmod(int(self._rng.integers(n * _MOST_GRACE)), _MOST_GRACE)
-        pace = starting_pace(4 * typical * k / n, 0.1 * typical, patience, grace, first)
+        leeway = 0.0 if self._equal_values else self._rng.uniform(0, 0.5) * k
+        pace = starting_pace(4 * typical * k / n, 0.1 * typical, leeway, patience, grace, first)
         state = self.blocks, self.rules, self.partition, self._penalties, pace
         while not pace["done"][0]:
             yield CALL + sweep(*state, self._chain.costs, self._chain.present, STEP)
         cost, shortfall, outside = yield from self._tally()
         if not shortfall and k > 1 and (len(self._linked) or price.size):
-            cost, outside = yield from self._polish(cost, outside, min(patience, _MOST_PASSES))
+            cost, outside = yield from self._polish(cost, outside, patience)
         _, center, *_ = self.partition
         cost = np.inf if shortfall or outside else cost
         return Optimum(
@@ -108,30 +114,48 @@ class Descent:
         yield self._tally_work
         return measures
 
+    def _mend(self, cost: float, starts: Ints, spare: Ints) -> Steps[tuple[float, float]]:
+        """Raise the tolls of the clusters that are out of bounds, until chains bring them in."""
+        toll, total = self._chain.toll, self.partition.total
+        toll.fill(np.abs(self._penalties.price).max() + (cost or 1e-6) / len(self.margin))
+        for _ in range(_MENDING_PASSES):
+            yield from self._chains(starts, spare)
+            cost, _, outside = yield from self._tally()
+            if not outside:
+                break
+            toll[(total < self.blocks.lower) | (total > self.blocks.upper)] *= 2
+        return cost, outside
+
     def _polish(self, cost: float, outside: float, passes: int) -> Steps[tuple[float, float]]:
         """Take the compound moves that sweeps cannot, until none is left."""
-        state = self.blocks, self.rules, self.partition
         spare, groups = self._closest_calls(self._n_spare), self._groups()
         starts = np.union1d(spare, self._linked) if len(spare) else self._linked
-        self._chain.fine.fill(cost / len(self.blocks.point) * 2 ** self._rng.uniform(-2, 2))
-        yield 4 * CALL + 10 * len(self.blocks.point)
-        for _ in range(passes):
+        self._chain.fine.fill(cost / len(self.margin) * 2 ** self._rng.uniform(-2, 2))
+        yield 4 * CALL + 10 * len(self.margin)
+        if outside:
+            cost, outside = yield from self._mend(cost, starts, spare)
+        self._chain.toll.fill(_PROHIBITIVE * cost)
+        state = self.blocks, self.rules, self.partition
+        for _ in range(passes if cost and not outside else 0):
             improved = False
-            for movable in () if outside else groups:
+            for movable in groups:
                 gain, work = cancel_cycles(*state, movable, self._network, STEP)
                 improved |= gain > 0
                 yield CALL + work
-            # Where the flow moves every block, chains find too little to be worth their time.
-            position = len(starts) if self._flow_suffices and not outside else 0
-            while position < len(starts):
-                tried, kept, work = try_chains(*state, starts[position:], spare, self._chain, STEP)
-                position += tried
-                improved |= kept > 0
-                yield CALL + work
+            if not self._flow_suffices:
+                improved |= yield from self._chains(starts, spare)
             if not improved:
                 break
             cost, _, outside = yield from self._tally()
         return cost, outside
+
+    def _chains(self, starts: Ints, spare: Ints) -> Steps[bool]:
+        state, improved = (self.blocks, self.rules, self.partition), False
+        while len(starts):
+            tried, kept, work = try_chains(*state, starts, spare, self._chain, STEP)
+            starts, improved = starts[tried:], improved or kept > 0
+            yield CALL + work
+        return improved
 
     def _closest_calls(self, count: int) -> Ints:
         margin = self._penalties.margin
@@ -140,7 +164,7 @@ class Descent:
         return np.argpartition(margin, count)[:count].copy()
 
     def _groups(self) -> list[Ints]:
-        """The largest sets of blocks with equal values, among those near a border."""
+        """A few sets of blocks with equal values, among those near a border."""
         movable = self._closest_calls(self._n_movable)
         movable = movable[~self.pinned[movable]]
         if self._equal_values:

@@ -10,6 +10,7 @@ from optimeans.engine import Engine, Incumbent, Report, Task
 from optimeans.heuristics.descent import Steps
 from optimeans.heuristics.evolution import Evolution
 from optimeans.heuristics.last_resort import LastResort, plainly_infeasible
+from optimeans.heuristics.pacing import PROGRESS, Pacing
 from optimeans.heuristics.partition import NOISE, blocks_of
 from optimeans.model import Model
 
@@ -17,11 +18,6 @@ _SECONDS_PER_OPERATION = 2e-9
 _FIRST_SLICE, _LONGEST_SLICE = 1e-3, 0.05
 _LONGEST_WAIT = 0.2
 """Until there is a partition, a slice may go on this long to finish a descent."""
-
-_PROGRESS = 1e-6
-"""A smaller relative gain is kept, but is no reason to search for longer."""
-
-_STALE_SECONDS = 3.0
 
 
 class _Slice(NamedTuple):
@@ -40,13 +36,13 @@ class HeuristicEngine(Engine):
         self._steps = self._search()
         self._busy = False
         self._slice = _FIRST_SLICE
-        self._searched = 0.0
         # The rest belongs to the running task.
         self._found: list[Ints] = []
         self._at_rest = True
+        """No hint is waiting or half repaired."""
         self._latest: Ints | None = None
         self._least_cost = np.inf
-        self._stale_births, self._stale_effort = 0, 0.0
+        self._pacing = Pacing(model, alone)
 
     @property
     def has_hints(self) -> bool:
@@ -58,13 +54,13 @@ class HeuristicEngine(Engine):
     def next_task(self, best: Incumbent, free_cores: int) -> Task | None:
         if self._busy or self.lower_bound == np.inf:
             return None
-        if best.labels is not None and best.cost < self._least_cost * (1 - _PROGRESS):
+        if best.labels is not None and best.cost < self._least_cost * (1 - PROGRESS):
             self._least_cost = best.cost
             self._hints.append(best.labels)
-        if best.labels is not None and not self._hints and self._is_spent():
+        if best.labels is not None and not self._hints and self._pacing.is_spent:
             return None
         self._busy = True
-        overdue = self._searched >= self._last_resort.due * (1 if self._alone else 2)
+        overdue = self._pacing.effort >= self._last_resort.due * (1 if self._alone else 2)
         if best.labels is None and self._latest is not None and overdue and not self._hints:
             return Task(self._decide, (self._latest,))
         return Task(self._advance, (best.labels is None,))
@@ -78,36 +74,26 @@ class HeuristicEngine(Engine):
     def close(self) -> None:
         self._last_resort.stop()
 
-    def _is_spent(self) -> bool:
-        n, k = self._model.n_blocks, self._model.n_clusters
-        linked = len(self._model.apart) or len(self._model.company.owner) or self._model.checks
-        patience = min(8 * k * k + 200 * bool(linked), 12 * n, 1000)
-        if self._alone:
-            slow = self._stale_births >= 2 and self._stale_effort > _STALE_SECONDS
-            return slow or self._stale_births >= patience or k in (1, n)
-        return k == 1 or (n <= 12 and self._stale_births >= patience)
-
     def _advance(self, model: Model, empty_handed: bool) -> _Slice:
-        effort, hinted = 0.0, bool(self._hints)
+        began, hinted = self._pacing.effort, bool(self._hints)
         for operations in self._steps:
-            effort += operations * _SECONDS_PER_OPERATION
-            self._stale_effort += operations * _SECONDS_PER_OPERATION
+            self._pacing.effort += operations * _SECONDS_PER_OPERATION
             waiting = (empty_handed and self._latest is None) or (hinted and not self._at_rest)
-            if effort >= (_LONGEST_WAIT if waiting else self._slice):
+            if self._pacing.effort - began >= (_LONGEST_WAIT if waiting else self._slice):
                 break
-            if not operations and self._least_cost < np.inf and self._is_spent():
+            if not operations and self._least_cost < np.inf and self._pacing.is_spent:
                 break
         found, self._found = self._found, []
-        hopeless = empty_handed and not found and not self._searched and plainly_infeasible(model)
-        self._searched += effort
+        hopeless = empty_handed and not found and not began and plainly_infeasible(model)
         self._slice = min(1.5 * self._slice, _LONGEST_SLICE)
-        return _Slice(effort, found, hopeless)
+        return _Slice(self._pacing.effort - began, found, hopeless)
 
     def _decide(self, model: Model, start: Ints) -> _Slice:
         labels, infeasible, effort = self._last_resort.attempt(model, start)
         return _Slice(effort, [] if labels is None else [labels], infeasible)
 
     def _search(self) -> Steps[None]:
+        """The endless search. It yields 0 between one local optimum and the next."""
         model = self._model
         evolution = Evolution(blocks_of(model), model, np.random.default_rng(self._seed))
         while True:
@@ -115,9 +101,7 @@ class HeuristicEngine(Engine):
             birth = evolution.adopt(self._hints.pop()) if self._hints else evolution.breed()
             optimum = yield from birth
             self._latest, cost = optimum.labels, optimum.cost + model.inner_cost
-            self._stale_births += 1
-            if cost < self._least_cost * (1 - _PROGRESS):
-                self._stale_births, self._stale_effort = 0, 0.0
+            self._pacing.record_birth(progress=cost < self._least_cost * (1 - PROGRESS))
             if cost < self._least_cost * (1 - NOISE):
                 self._least_cost, self._found = cost, [optimum.labels]
             self._at_rest = not self._hints

@@ -9,12 +9,11 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from optimeans.arrays import Floats, Ints
+from optimeans.arrays import Bools, Floats, Ints
 from optimeans.heuristics.partition import (
     NOISE,
     Blocks,
     Partition,
-    excess_change,
     move,
     squared_distance,
 )
@@ -26,17 +25,17 @@ class Network(NamedTuple):
     table: Floats
     """What each of the movable blocks costs in each cluster."""
     arc_cost: Floats
+    distance: Floats
     arc_block: Ints
     """A row of the table."""
-    distance: Floats
     previous: Ints
+    stale: Bools
 
     @classmethod
     def blank(cls, n_movable: int, k: int) -> Self:
         arcs, nodes = np.zeros((k + 1, k + 1)), np.zeros(k + 1)
-        return cls(
-            np.zeros((n_movable, k)), arcs, arcs.astype(np.int64), nodes, nodes.astype(np.int64)
-        )
+        whole = arcs.astype(np.int64), nodes.astype(np.int64)
+        return cls(np.zeros((n_movable, k)), arcs, nodes, *whole, nodes.astype(bool))
 
 
 @kernel
@@ -60,18 +59,21 @@ def cancel_cycles(
             distance = squared_distance(blocks.point, block, partition.center, cluster)
             table[row, cluster] = blocks.weight[block] * distance
         scale += table[row, partition.labels[block]] / len(movable)
+    for node in range(k + 1):
+        network.distance[node], network.stale[node] = 0.0, True
     gain, work = 0.0, len(movable) * k * (1 + 0.4 * blocks.point.shape[1])
     budget += work
     while work < budget:
-        _find_arcs(blocks, partition, movable, network)
+        work += _find_arcs(blocks, partition, movable, network)
         entry, passes = _negative_cycle(network, NOISE * scale)
-        work += 1.5 * len(movable) * k + (2 + passes) * k * k + 100
+        work += passes * k * k + 100
         if entry < 0:
             break
         node, shortfall, cost, culprit = entry, 0, 0.0, -1
         for _ in range(k + 1):
             source = previous[node]
             cost += network.arc_cost[source, node]
+            network.stale[node] = True
             if source < k and node < k:
                 change = move(blocks, rules, partition, movable[arc_block[source, node]], node)
                 shortfall += change
@@ -94,29 +96,40 @@ def cancel_cycles(
 
 
 @helper
-def _find_arcs(blocks: Blocks, partition: Partition, movable: Ints, network: Network) -> None:
+def _find_arcs(blocks: Blocks, partition: Partition, movable: Ints, network: Network) -> int:
+    """Renew the arcs of the stale clusters, and return the work."""
     table, arc_cost, k = network.table, network.arc_cost, len(partition.mass)
+    work = len(movable)
     for source in range(k):
-        for target in range(k):
-            arc_cost[source, target] = np.inf
-        room = excess_change(blocks, partition.total, movable[0], source, 1.0) <= 0
-        spare = excess_change(blocks, partition.total, movable[0], source, -1.0) <= 0
-        arc_cost[source, k] = 0.0 if room else np.inf
-        arc_cost[k, source] = 0.0 if spare and partition.members[source] > 1 else np.inf
+        if network.stale[source]:
+            for target in range(k):
+                arc_cost[source, target] = np.inf
+            room, spare = True, partition.members[source] > 1
+            for t in range(blocks.values.shape[1]):
+                total, value = partition.total[source, t], blocks.values[movable[0], t]
+                room &= blocks.lower[source, t] <= total + value <= blocks.upper[source, t]
+                spare &= blocks.lower[source, t] <= total - value <= blocks.upper[source, t]
+            arc_cost[source, k] = 0.0 if room else np.inf
+            arc_cost[k, source] = 0.0 if spare else np.inf
     for row in range(len(movable)):
         source = partition.labels[movable[row]]
-        for target in range(k):
-            cost = table[row, target] - table[row, source]
-            if cost < arc_cost[source, target]:
-                arc_cost[source, target], network.arc_block[source, target] = cost, row
+        if network.stale[source]:
+            work += 2 * k
+            for target in range(k):
+                cost = table[row, target] - table[row, source]
+                if cost < arc_cost[source, target]:
+                    arc_cost[source, target], network.arc_block[source, target] = cost, row
+    for node in range(k + 1):
+        network.stale[node] = False
+    return work
 
 
 @helper
 def _negative_cycle(network: Network, tolerance: float) -> tuple[int, int]:
-    """Bellman-Ford. Returns a node on a cycle of `previous`, or -1, and the passes made."""
+    """Bellman-Ford, from the last distances. Returns a node on a cycle, or -1, and the passes."""
     distance, previous, n_nodes = network.distance, network.previous, len(network.distance)
     for node in range(n_nodes):
-        distance[node], previous[node] = 0.0, -1
+        previous[node] = -1
     for passes in range(1, 2 * n_nodes):
         last = -1
         for source in range(n_nodes):

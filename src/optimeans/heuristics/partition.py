@@ -173,17 +173,6 @@ def excess(blocks: Blocks, total: Floats) -> float:
 
 
 @helper
-def excess_change(blocks: Blocks, total: Floats, block: int, cluster: int, sign: float) -> float:
-    """The change in `excess` if the block joined (+1) or left (-1) the cluster."""
-    change = 0.0
-    for t in range(total.shape[1]):
-        lower, upper = blocks.lower[cluster, t], blocks.upper[cluster, t]
-        change += abs(overshoot(total[cluster, t] + sign * blocks.values[block, t], lower, upper))
-        change -= abs(overshoot(total[cluster, t], lower, upper))
-    return change
-
-
-@helper
 def _surplus(rules: Rules, labels: Ints, rule: int | np.int64) -> int:
     surplus, cluster = -rules.needed[rule], labels[rules.owner[rule]]
     for entry in range(rules.start[rule], rules.start[rule + 1]):

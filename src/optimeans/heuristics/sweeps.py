@@ -26,11 +26,12 @@ PACE = np.dtype(
     [
         ("stiffness", float),  # a total that is x outside its bounds costs stiffness * x^2 / 2
         ("fine_step", float),  # about what a broken rule's fine rises by in a round
+        ("leeway", float),  # an excess this small is left for swaps to mend
         ("patience", int),  # rounds until the constraints harden even though blocks still move
         ("grace", int),  # rounds in which clusters may swing, which shakes them out of poor places
+        ("first", int),  # where rounds begin
         ("rounds", int),
         ("cursor", int),  # blocks already passed in this round
-        ("first", int),  # where rounds begin
         ("moved", int),
         ("top_gain", float),
         ("horizon", float),  # this round skips blocks whose margin is wider
@@ -45,9 +46,11 @@ PACE = np.dtype(
 _HARDENING_ROUNDS = 80
 
 
-def starting_pace(stiffness: float, fine_step: float, patience: int, grace: int, first: int) -> Any:
-    fields = stiffness, fine_step, patience, grace, 0, 0, first, 0, 0.0, np.inf, 0, np.inf, False
-    return np.array([fields], dtype=PACE)
+def starting_pace(
+    stiffness: float, fine_step: float, leeway: float, patience: int, grace: int, first: int
+) -> Any:
+    chosen = stiffness, fine_step, leeway, patience, grace, first
+    return np.array([(*chosen, 0, 0, 0, 0.0, np.inf, 0, np.inf, False)], dtype=PACE)
 
 
 class Penalties(NamedTuple):
@@ -159,12 +162,13 @@ def _end_round(
     # Stiff totals slow the exchange of blocks, but with soft ones the clusters swing for ever.
     swinging = outside > 0.6 * pace.outside and pace.moved < 20 * outside
     swinging &= pace.rounds > pace.grace
-    if outside and (late or swinging or pace.moved <= outside + 2 * broken + 2):
+    stuck = late or pace.moved <= outside + 2 * broken + 2
+    if outside and (stuck or swinging):
         pace.stiffness *= 1.5 if pace.moved else 3.0
     pace.outside = outside
-    settled = late or (whole and not pace.moved)
+    settled = late or (stuck if outside else whole and not pace.moved)
     hopeless = pace.rounds > pace.patience + _HARDENING_ROUNDS
-    pace.done = hopeless or (settled and not outside and not broken)
+    pace.done = hopeless or (settled and outside <= pace.leeway and not broken)
 
     # Centres and prices move little in a round, so only blocks near a border need a second look.
     if whole:

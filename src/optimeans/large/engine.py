@@ -19,7 +19,6 @@ from optimeans.large.parts import (
     BoundPart,
     Outcome,
     Part,
-    allowance,
     bound_parts,
     cut_into_lots,
     deal_lot,
@@ -39,7 +38,7 @@ class PartsEngine(Engine):
         self._part_size = max(48, min(8 * k, max(256, 3 * k)))
         # Lots are random, which loses k / size of the bound.
         self._lot_size = max(4 * self._part_size, min(max(4096, 1024 * k), 2**14, 2**21 // d))
-        self._seconds_per_part = allowance(self._part_size)
+        self._seconds_per_part = _TASK_SECONDS
         self._tickets = count()
         self._started = False
         # Every block with weight is in exactly one part, in one of these.
@@ -78,7 +77,7 @@ class PartsEngine(Engine):
         effort = 0.0
         while effort < _TASK_SECONDS and (part := self._next_part()) is not None:
             batch.append(part)
-            effort += max(self._seconds_per_part, 0.1 * allowance(len(part.blocks)))
+            effort += max(self._seconds_per_part, 0.1 * part.allowance)
         if not batch:
             return None
         # There is no use in closing a part's gap much further than the whole's.
@@ -89,11 +88,15 @@ class PartsEngine(Engine):
     def _next_part(self) -> Part | None:
         if self._fresh:
             return self._fresh.popleft()
-        while not self._lots and len(self._bounded) > 1:
-            first, second = self._bounded.popleft(), self._bounded[0]
-            if len(first.blocks) + len(second.blocks) <= _LARGEST_PART:
-                self._bounded.popleft()
-                return Part(np.append(first.blocks, second.blocks), first.bound + second.bound)
+        while not self._lots and self._bounded:
+            if self._bounded[0].starved:
+                part = self._bounded.popleft()
+                return part._replace(generosity=3 * part.generosity)
+            if len(self._bounded) == 1:
+                break
+            first = self._bounded.popleft()
+            if len(first.blocks) + len(self._bounded[0].blocks) <= _LARGEST_PART:
+                return first.joined(self._bounded.popleft())
             self._largest.append(first)
         return None
 

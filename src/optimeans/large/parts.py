@@ -13,12 +13,27 @@ from optimeans.model import Company, Model
 BoundPart = Callable[[Model, Ints, float, float], tuple[float, float]]
 """`(model, labels, effort, gap) -> (lower bound, effort spent)`, started from those labels."""
 
+_LONGEST_EFFORT = 4.0
+_STARVED = 0.01
+
 
 class Part(NamedTuple):
     """In any partition of the model, these blocks alone cost at least `bound`."""
 
     blocks: Ints
     bound: float
+    generosity: float = 1.0
+    starved: bool = False
+    """Its last bound was cut short while still far off, so it needs time more than size."""
+
+    @property
+    def allowance(self) -> float:
+        """The most effort for its bound: at first, some hundreds of steps on its matrix."""
+        return min(self.generosity * (0.01 + 5e-6 * len(self.blocks) ** 2), _LONGEST_EFFORT)
+
+    def joined(self, other: "Part") -> "Part":
+        blocks = np.append(self.blocks, other.blocks)
+        return Part(blocks, self.bound + other.bound, max(self.generosity, other.generosity))
 
 
 class Outcome(NamedTuple):
@@ -83,17 +98,15 @@ def bound_parts(
 ) -> Outcome:
     """Raise the bound of each part, which comes with labels to start from."""
     raised, effort = [], 0.0
-    for (blocks, bound), labels in parts:
+    for part, labels in parts:
         effort += 1e-4
-        if len(blocks) > model.n_clusters:
-            part = submodel(model, blocks)
-            start = unconstrained(part.centroid, part.weight, labels, part.n_clusters)
-            found, spent = bound_part(part, start, allowance(len(blocks)), gap)
-            bound, effort = max(bound, found), effort + spent
-        raised.append(Part(blocks, bound))
+        if len(part.blocks) > model.n_clusters:
+            small = submodel(model, part.blocks)
+            start = unconstrained(small.centroid, small.weight, labels, small.n_clusters)
+            found, spent = bound_part(small, start, part.allowance, gap)
+            effort += spent
+            bound = max(part.bound, found)
+            starved = part.allowance <= spent and bound < (1 - _STARVED) * small.cost(start)
+            part = part._replace(bound=bound, starved=starved and part.allowance < _LONGEST_EFFORT)
+        raised.append(part)
     return Outcome(ticket, raised, effort)
-
-
-def allowance(size: int) -> float:
-    """The most effort for a part of this size: some hundreds of steps on its matrix."""
-    return 0.01 + 5e-6 * size**2
