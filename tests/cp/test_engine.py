@@ -101,6 +101,15 @@ def test_the_stronger_bounds_agree_with_the_plain_search(monkeypatch):
         assert_proves(case, plain.cost * model.unit)
 
 
+def test_skipping_steps_changes_nothing(monkeypatch):
+    for seed in range(40):
+        model = model_of(case := middling_case(seed))
+        with monkeypatch.context() as patch:
+            patch.setattr(Repetition, "_is_worth_solving", lambda _: True)
+            every_step = drive(model)[0]
+        assert_proves(case, every_step.cost * model.unit)
+
+
 def test_a_shared_tree_loses_nothing(tiny_slices):
     for seed in (2, 3, 8, 13):
         model = model_of(middling_case(seed))

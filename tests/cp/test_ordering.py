@@ -34,9 +34,12 @@ def test_the_closest_pair_left_goes_to_the_two_ends():
         order = order[1:-1]
 
 
-def test_near_blocks_that_must_part_come_first():
-    order = order_of("nns")
-    assert set(order_of("fpf", [CannotLink([(order[0], order[-1])])])[:2]) == {order[0], order[-1]}
+def test_near_blocks_that_must_part_move_forward_together():
+    pair = order_of("nns")[:: len(X) - 1]
+    plain, linked = order_of("fpf"), order_of("fpf", [CannotLink([pair])])
+    first, second = sorted(map(linked.index, pair))
+    assert second == first + 1
+    assert second < max(map(plain.index, pair))
 
 
 @pytest.mark.parametrize("ordering", ["fpf", "nns", "input", "random"])

@@ -1,4 +1,4 @@
-"""One harness for every propagator. Each gives only a constraint, whose `holds` is the predicate."""
+"""One harness for every propagator. Its plain predicate is the `holds` of its constraint."""
 
 from itertools import product
 
@@ -18,7 +18,7 @@ EVERY_LABELLING = np.array(list(product(range(K), repeat=N)))
 
 @kernel
 def decide(rules, domains, block, cluster):
-    done = domains.count[FIXED]
+    done = domains.tally[FIXED]
     fix(domains, block, cluster)
     return propagate(rules, domains, done, 0, len(domains.label) > 0)
 
@@ -40,7 +40,7 @@ def check_subtree(rules, domains, solutions, order):
     if not len(order):
         assert len(solutions) == 1
         return
-    block, marks = order[0], (domains.count[FIXED], domains.count[REMOVED])
+    block, marks = order[0], (domains.tally[FIXED], domains.tally[REMOVED])
     for cluster in np.flatnonzero(before[block]):
         remaining = solutions[solutions[:, block] == cluster]
         if decide(rules, domains, block, cluster):

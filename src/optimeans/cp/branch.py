@@ -7,7 +7,7 @@ import numpy as np
 from optimeans.arrays import Floats, Ints
 from optimeans.cp.centroid_bound import centroids_cost
 from optimeans.cp.domains import FIXED, NODES, REMOVED, WORK, Domains, Indices, can_join, fix, undo
-from optimeans.cp.jit import inline, uncounted_kernel
+from optimeans.cp.jit import inline, signed, uncounted_kernel
 from optimeans.cp.lanes import lane_table
 from optimeans.cp.propagation import Rules, propagate
 from optimeans.cp.sum_of_squares import Squares, extend_pull, join, leave, rise, squared_distance
@@ -81,7 +81,7 @@ def explore(state: State, goal: Goal, block: int, upper: float, budget: int) -> 
     by_transport = bounded and transport.density > 0 and goal.first_constrained == 0
     by_centroids = bounded and symmetry.any_free
     node_work = 25 + 5 * len(squares.newest)
-    while block >= 0 and first <= block < n_blocks and domains.count[WORK] < budget:
+    while block >= 0 and first <= block < n_blocks and domains.tally[WORK] < budget:
         if stack.n_options[block] == UNOPENED:
             _look_ahead(stack, domains, squares, symmetry, goal, block, upper)
         elif stack.chosen[block] >= 0:
@@ -93,10 +93,10 @@ def explore(state: State, goal: Goal, block: int, upper: float, budget: int) -> 
             block -= 1
             continue
 
-        cluster = stack.chosen[block] = np.int64(stack.options[block, option])
+        cluster = stack.chosen[block] = signed(stack.options[block, option])
         join(squares, block, cluster, stack.rises[block, option], first)
-        domains.count[WORK] += node_work
-        domains.count[NODES] += 1
+        domains.tally[WORK] += node_work
+        domains.tally[NODES] += 1
         slack = upper - (squares.cost[block + 1] + squares.suffix_optimum[block + 1])
         if slack <= 0:
             continue
@@ -125,8 +125,8 @@ def _look_ahead(
     upper: float,
 ) -> None:
     """Algorithm 3, lines 16 to 21: keep the clusters in which the block can still beat `upper`."""
-    stack.marks[block, FIXED] = domains.count[FIXED]
-    stack.marks[block, REMOVED] = domains.count[REMOVED]
+    stack.marks[block, FIXED] = domains.tally[FIXED]
+    stack.marks[block, REMOVED] = domains.tally[REMOVED]
     guided = len(goal.guide) > 0
     begin, end = 0, len(squares.newest)
     if guided and goal.guide[block] >= 0:

@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from optimeans.cp.domains import WORK, Domains, Indices, remove
-from optimeans.cp.jit import inline
+from optimeans.cp.jit import inline, signed
 from optimeans.model import Model
 
 
@@ -27,8 +27,8 @@ class CannotLinks(NamedTuple):
 def propagate_cannot_links(links: CannotLinks, domains: Domains, block: int, first: int) -> bool:
     """Close the block's cluster to its partners. Those before `first` are not in the model."""
     for entry in range(links.start[block], links.start[block + 1]):
-        other = np.int64(links.other[entry])
-        domains.count[WORK] += 8
+        other = signed(links.other[entry])
+        domains.tally[WORK] += 8
         if other >= first and not remove(domains, other, domains.label[block]):
             return False
     return True

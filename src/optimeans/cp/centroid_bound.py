@@ -35,7 +35,7 @@ def centroids_cost(
             continue
         rival_share = 1 / weight[rival]
         enough = slack * (own_share + rival_share) * _MARGIN
-        domains.count[WORK] += 6 + (block - first) // 2
+        domains.tally[WORK] += 6 + (block - first) // 2
         column = first - first % WIDTH
         while column <= block:
             home = load(homes, 0, column)

@@ -38,11 +38,11 @@ def propagate_company(company: WatchedCompany, domains: Domains, block: int) -> 
         rule = company.watched[watch]
         owner = rules.owner[rule]
         cluster = domains.label[owner]
-        domains.count[WORK] += 3
+        domains.tally[WORK] += 3
         if cluster < 0 or (owner != block and cluster == domains.label[block]):
             continue
         begin, end = rules.start[rule], rules.start[rule + 1]
-        domains.count[WORK] += 3 * (end - begin)
+        domains.tally[WORK] += 3 * (end - begin)
         spare = -rules.needed[rule]
         for entry in range(begin, end):
             spare += rules.count[entry] * can_join(domains, rules.neighbor[entry], cluster)

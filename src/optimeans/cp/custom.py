@@ -54,7 +54,7 @@ class Checks:
         self._calls += 1
         try:
             memory = (ctypes.c_int64 * self._model.n_blocks).from_address(address)
-            return self._model.allows(np.frombuffer(memory, dtype=np.int64))
+            return self._model.allows(np.frombuffer(memoryview(memory), dtype=np.int64))
         except BaseException as error:  # it cannot cross the kernel, and is raised again after it
             self.error = error
             return False
@@ -96,9 +96,9 @@ def _call(_: Any, function: Any, argument: Any) -> Any:
 @inline
 def passes_checks(entries: Ints, domains: Domains) -> bool:
     if entries[COMPILED]:
-        domains.count[WORK] += entries[COMPILED_WORK]
+        domains.tally[WORK] += entries[COMPILED_WORK]
         if _call(entries[COMPILED], domains.label.ctypes.data):
             return True
-    domains.count[WORK] += entries[PYTHON_WORK]
+    domains.tally[WORK] += entries[PYTHON_WORK]
     accepted: bool = _call(entries[PYTHON], domains.label.ctypes.data) != 0
     return accepted

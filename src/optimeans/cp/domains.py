@@ -29,7 +29,7 @@ class Domains(NamedTuple):
     removed: Ints
     newest: Indices
     older: Indices
-    count: Ints
+    tally: Ints
     """The lengths of `fixed` and `removed`, the work done (nominal nanoseconds), and the nodes."""
 
     @classmethod
@@ -42,7 +42,7 @@ class Domains(NamedTuple):
             removed=np.zeros(n_blocks * n_clusters, dtype=np.int64),
             newest=np.full(n_clusters, n_blocks, dtype=np.uint32),
             older=np.zeros(n_blocks, dtype=np.uint32),
-            count=np.zeros(4, dtype=np.int64),
+            tally=np.zeros(4, dtype=np.int64),
         )
 
 
@@ -58,8 +58,8 @@ def fix(domains: Domains, block: int, cluster: int) -> None:
     """Narrow a domain to one of its clusters."""
     if domains.label[block] < 0:
         domains.label[block] = cluster
-        domains.fixed[domains.count[FIXED]] = block
-        domains.count[FIXED] += 1
+        domains.fixed[domains.tally[FIXED]] = block
+        domains.tally[FIXED] += 1
 
 
 @inline
@@ -72,8 +72,8 @@ def remove(domains: Domains, block: int, cluster: int) -> bool:
         return False
     domains.allowed[block, cluster] = False
     domains.n_allowed[block] -= 1
-    domains.removed[domains.count[REMOVED]] = block << 32 | cluster
-    domains.count[REMOVED] += 1
+    domains.removed[domains.tally[REMOVED]] = block << 32 | cluster
+    domains.tally[REMOVED] += 1
     if domains.n_allowed[block] == 1:
         for last in range(len(domains.newest)):
             if domains.allowed[block, last]:
@@ -85,14 +85,14 @@ def remove(domains: Domains, block: int, cluster: int) -> bool:
 @inline
 def undo(domains: Domains, n_fixed: int, n_removed: int) -> None:
     """Go back to when the trail had these lengths."""
-    while domains.count[FIXED] > n_fixed:
-        domains.count[FIXED] -= 1
-        block = domains.fixed[domains.count[FIXED]]
+    while domains.tally[FIXED] > n_fixed:
+        domains.tally[FIXED] -= 1
+        block = domains.fixed[domains.tally[FIXED]]
         if domains.newest[domains.label[block]] == block:
             domains.newest[domains.label[block]] = domains.older[block]
         domains.label[block] = -1
-    while domains.count[REMOVED] > n_removed:
-        domains.count[REMOVED] -= 1
-        entry = domains.removed[domains.count[REMOVED]]
+    while domains.tally[REMOVED] > n_removed:
+        domains.tally[REMOVED] -= 1
+        entry = domains.removed[domains.tally[REMOVED]]
         domains.allowed[entry >> 32, entry & 0xFFFFFFFF] = True
         domains.n_allowed[entry >> 32] += 1

@@ -1,10 +1,15 @@
 """Ways to make calls cheap, for a search whose state is dozens of arrays."""
 
+from collections.abc import Callable
 from typing import Any, cast
 
 import numba
+import numpy as np
 
 from optimeans.jit import Function, helper, kernel
+
+signed = cast("Callable[[Any], int]", np.int64)
+"""Converts an unsigned index, so that a helper is not compiled again for that type."""
 
 
 def inline(function: Function) -> Function:

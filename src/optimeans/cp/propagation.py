@@ -33,7 +33,7 @@ def propagate(rules: Rules, domains: Domains, done: int, first: int, exactly_k: 
     False means that no completion is feasible. Once every block is fixed, True means that the
     labels are. Only blocks from `first` on are in the model, with the constraints among them.
     """
-    while done < domains.count[FIXED]:
+    while done < domains.tally[FIXED]:
         block = domains.fixed[done]
         previous = domains.fixed[done - 1] if done else len(domains.label)
         domains.older[block] = domains.newest[domains.label[block]]

@@ -139,7 +139,7 @@ class Repetition:
 def tied_partitions(model: Model, cost: float, work: int = 20_000_000) -> Iterator[Ints | None]:
     """Every optimal partition, given the optimum's cost, with a None after each slice of work.
 
-    None of them costs more than that. A partition comes once for each way to match its clusters to different bounds.
+    A partition comes once for each way to match its clusters to different bounds.
     """
     repetition = Repetition(model, "fpf", local=False, seed=0)
     for _ in repetition.steps:

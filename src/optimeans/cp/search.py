@@ -45,11 +45,11 @@ class Search:
 
     @property
     def work(self) -> int:
-        return int(self.state.domains.count[WORK])
+        return int(self.state.domains.tally[WORK])
 
     @property
     def nodes(self) -> int:
-        return int(self.state.domains.count[NODES])
+        return int(self.state.domains.tally[NODES])
 
     def start(self, goal: Goal) -> None:
         """Begin a new tree. The last one must be finished."""
@@ -59,7 +59,7 @@ class Search:
     def next_solution(self, upper: float, budget: int) -> tuple[Ints, float] | None:
         """Labels that cost less than `upper`, and their cost. None at the end or the budget."""
         self._block = self._explore(self.state, self.goal, self._block, upper, budget)
-        self.state.domains.count[WORK] += _CALL_WORK
+        self.state.domains.tally[WORK] += _CALL_WORK
         if self.checks.error is not None:
             raise self.checks.error
         if self._block < len(self.state.stack.chosen):

@@ -10,7 +10,7 @@ import numpy as np
 
 from optimeans.arrays import Floats
 from optimeans.cp.domains import WORK, Domains, Indices
-from optimeans.cp.jit import inline
+from optimeans.cp.jit import inline, signed
 from optimeans.cp.lanes import WIDTH, lane_table, load, store
 from optimeans.model import Model
 
@@ -78,11 +78,11 @@ def rise(squares: Squares, domains: Domains, block: int, cluster: int) -> float:
     if len(squares.distance):
         pull = squares.pull[newest, block]
     else:
-        pull, member = 0.0, np.int64(newest)
+        pull, member = 0.0, signed(newest)
         while member < len(squares.weight):
             pull += squares.weight[member] * squared_distance(squares.points, member, block)
             member = squares.older[member]
-            domains.count[WORK] += 5 + squares.points.shape[2]
+            domains.tally[WORK] += 5 + squares.points.shape[2]
     # The subtraction rounds by a few units in the last place of a cost that is already counted.
     excess: float = weight * (pull - squares.cluster_cost[newest])
     return excess / (squares.cluster_weight[newest] + weight) if excess > 0 else 0.0
@@ -110,8 +110,8 @@ def extend_pull(squares: Squares, domains: Domains, first: int, block: int, end:
         member -= 1
     while 0 <= member <= block:
         older, weight = squares.older[member], squares.weight[member]
-        column = np.int64(reach[member])
-        domains.count[WORK] += 4 + (end - column) // 4
+        column = signed(reach[member])
+        domains.tally[WORK] += 4 + (end - column) // 4
         while column < end:
             lanes = load(distance, member, column) * weight + load(pull, older, column)
             store(pull, member, column, lanes)

@@ -60,7 +60,7 @@ def propagate_totals(totals: Totals, domains: Domains, block: int, previous: int
             excess += min(room, 0.0)
             least += need
             most += room
-        domains.count[WORK] += 10 + 3 * len(domains.newest)
+        domains.tally[WORK] += 10 + 3 * len(domains.newest)
         # What is to come may round to just past 0, on the side where it cannot be.
         if shortfall > max(gains, 0.0) or excess < min(losses, 0.0):
             return False
@@ -68,7 +68,7 @@ def propagate_totals(totals: Totals, domains: Domains, block: int, previous: int
             return False
         room = limits[total, own, UPPER] - ledger[total, block, LOAD] - min(losses, 0.0)
         if room < ledger[total, n_blocks, VALUE]:
-            domains.count[WORK] += 3 * n_blocks
+            domains.tally[WORK] += 3 * n_blocks
             for other in range(n_blocks):
                 too_large = domains.label[other] < 0 and ledger[total, other, VALUE] > room
                 if too_large and not remove(domains, other, own):

@@ -88,7 +88,7 @@ def transport_costs(
         return False
     target = squares.suffix_optimum[after] + slack / share
     for _ in range(_PRICE_STEPS):
-        domains.count[WORK] += 30 + (n - after) * (k + 2) // 2
+        domains.tally[WORK] += 30 + (n - after) * (k + 2) // 2
         bound = _priced_bound(transport, squares, after, outside)
         if bound >= target:
             return True
