@@ -39,6 +39,8 @@ def run(
     data = select(table, data_flags, rules.roles)
     rules.add_distances(data.space)
     outputs.check_table(table)
+    if not output.output:
+        data.features.release_text(keep=rules.id_column)
     if counts[-1] > len(table):
         raise ValueError(f"-k is {counts[-1]}, but there are only {len(table)} rows")
     for constraint in rules.words:

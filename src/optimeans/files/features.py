@@ -1,6 +1,7 @@
 """Which columns of a table are coordinates."""
 
 import re
+import sys
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -26,6 +27,14 @@ class Features:
     used: list[Column]
     left_out: list[tuple[Column, str]]
     """Each with the reason."""
+
+    def release_text(self, keep: Column | None) -> None:
+        """Keep only the numbers of the used columns. As text they take three times the memory."""
+        for column, numbers in zip(self.used, self.X.T, strict=True):
+            if column is not keep:
+                column.cells = numbers
+        if arrow := sys.modules.get("pyarrow"):
+            arrow.default_memory_pool().release_unused()
 
 
 def select_features(

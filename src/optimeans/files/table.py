@@ -24,7 +24,7 @@ class Layout:
     skip_rows: Sequence[range] = ()
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Column:
     name: str
     cells: Any
