@@ -1,6 +1,5 @@
 """Hands out the repetitive search in slices, and shares a long step between cores."""
 
-import bisect
 import math
 from typing import NamedTuple
 
@@ -13,6 +12,8 @@ from optimeans.model import Model
 _FIRST_SLICE = 4_000_000
 _LONGEST_SLICE = 40_000_000
 _WORTH_SHARING = 4_000_000
+_LEAST_POWER = 2.0
+"""Even with no search at all, each step passes over its suffix."""
 _MOST_SHARED_CELLS = 2_000_000
 """Blocks times clusters. Beyond this, each copy of the search would take too much memory."""
 
@@ -37,24 +38,24 @@ class RbbaEngine(Engine):
         self._n_sharing = 0
         self._alone = self._over = False
         self._reported: Found | None = None
-        self._work = 0
-        self._history = [(0, model.n_blocks)]
-        """The work done when each step was first seen running, and its first block."""
+        self._work = self._step_work = 0
+        self._suffix = 0
+        """How many blocks the current step has."""
+        self._early = (0, 0)
+        """The suffix and the work after the first slice that searched."""
 
     @property
     def outlook(self) -> float:
-        """Roughly the nominal seconds to go, if the work keeps growing as it lately has."""
+        """Roughly the nominal seconds to go, if the work stays the same power of the suffix."""
         if self._over:
             return 0.0
-        to_go = self._history[-1][1]
-        earlier = max(bisect.bisect(self._history, (self._work / 16, 0)) - 1, 0)
-        work, first = self._history[earlier]
-        growth = max(self._work / max(work, _FIRST_SLICE), 1.5)
-        # The work grows more like a power of the suffix's length than an exponential.
-        solved, before = self._n_blocks - to_go + 1, max(self._n_blocks - first, 1)
-        power = math.log(growth) / math.log(max(solved, before + 1) / before)
-        factor = math.exp(min(power * math.log((self._n_blocks + 1) / solved), 100.0))
-        return 1e-9 * (self._work * (factor - 1) + self._work - self._history[-1][0])
+        suffix, work = self._early
+        power = _LEAST_POWER
+        if 0 < suffix < self._suffix:
+            power = max(power, math.log(self._work / work) / math.log(self._suffix / suffix))
+        growth = math.exp(min(power * math.log(self._n_blocks / max(self._suffix, 1)), 100.0))
+        # A step that has run long is taken to be half done, and the last is often the longest.
+        return 1e-9 * max(self._work * (growth - 1) + self._step_work, self._work / 2)
 
     def next_task(self, best: Incumbent, free_cores: int) -> Task | None:
         if self._over or self._alone:
@@ -75,8 +76,7 @@ class RbbaEngine(Engine):
         while cores > 1 and len(self._parts) < 2 * cores and (spare := part.split()):
             self._parts.append(spare)
         self._n_sharing += 1
-        in_step = self._work - self._history[-1][0]
-        work = min(work, max(in_step // 8, _FIRST_SLICE))
+        work = min(work, max(self._step_work // 8, _FIRST_SLICE))
         return Task(self._run_part, (part, repetition.found, work))
 
     def _is_worth_sharing(self) -> bool:
@@ -85,7 +85,7 @@ class RbbaEngine(Engine):
             self._can_share
             and repetition.searching
             and not repetition.search.finished
-            and self._work - self._history[-1][0] >= _WORTH_SHARING
+            and self._step_work >= _WORTH_SHARING
         )
 
     def _run_alone(self, _: Model, work: int) -> _Slice:
@@ -103,11 +103,13 @@ class RbbaEngine(Engine):
     def absorb(self, outcome: _Slice) -> Report:
         repetition = self._repetition
         self._work += outcome.work
+        self._step_work += outcome.work
         if outcome.part is None:
             self._alone, self._over = False, outcome.over
             self.lower_bound = repetition.lower_bound
-            if repetition.first < self._history[-1][1]:
-                self._history.append((self._work, repetition.first))
+            if (suffix := self._n_blocks - repetition.first) > self._suffix:
+                self._early = self._early if self._suffix else (suffix, max(self._work, 1))
+                self._suffix, self._step_work = suffix, 0
         else:
             self._n_sharing -= 1
             if not outcome.part.finished:

@@ -21,7 +21,6 @@ _ROUNDING = PRUNING / 8
 """Every cost is a sum of non-negative terms, each good to a few ulps of the sum for each block."""
 _LONGEST_STRIDE = 8
 _SMALL_RISE = 1.2
-_CHEAP_STEP_NODES = 2000
 _UNGUIDED = np.empty(0, dtype=np.int64)
 
 
@@ -80,13 +79,19 @@ class Repetition:
         """Add the new block to the shorter suffix's labels, or cut the incumbent's down to size."""
         if shorter is not None:
             yield self._start(shorter)
-        wanted = self.found.labels is None or self._step_nodes > _CHEAP_STEP_NODES
+        wanted = self.found.labels is None or self._is_worth_solving()
         if wanted and self.incumbent.labels is not None:
             yield self._start(self.incumbent.labels[self._order])
 
     def _constrained_branch_and_bound(self) -> Iterator[int]:
-        nodes = self.search.nodes
-        yield self._start(_UNGUIDED)
+        """A poor extension prunes little, so first look for an optimum near the last one."""
+        nodes, extension, hope = self.search.nodes, self.found, _SMALL_RISE * self.proven
+        if 0 < _SMALL_RISE * hope < min(extension.upper, self._ceiling):
+            self.found = Found(hope)
+            yield self._start(_UNGUIDED)
+        if self.found.labels is None or self.found is extension:
+            self.found = extension
+            yield self._start(_UNGUIDED)
         self.proven = max(self.proven, min(self.found.upper, self._ceiling))
         self.solved, self._step_nodes = self.first, self.search.nodes - nodes
 
