@@ -50,6 +50,8 @@ class Report(NamedTuple):
 class Engine(ABC):
     lower_bound: float = 0.0
     """No feasible partition costs less, rounding allowed for. Infinite if none exists."""
+    portable = False
+    """Its tasks can be pickled, run on another machine, and run again if that machine is lost."""
 
     @abstractmethod
     def next_task(self, best: Incumbent, free_cores: int) -> Task | None:

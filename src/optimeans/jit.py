@@ -14,13 +14,22 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It is compiled on first use, and cached on disk."""
+    return _cached(function)
+
+
+def strict_kernel(function: Function) -> Function:
+    """A kernel whose arithmetic is done as written, for sums whose order matters."""
+    return _cached(function, fastmath=False)
+
+
+def _cached(function: Function, **options: bool) -> Function:
     # Numba's cache misses edits to a callee in another file. Its file names come from the
     # qualified name, so a digest of the kernels that this one may call goes there.
     function.__qualname__ += "_" + _digest(Path(inspect.getfile(function)).parent)
     try:
-        return _compile(function, cache=True)
+        return _compile(function, cache=True, **options)
     except RuntimeError:  # no folder is writable
-        return _compile(function)
+        return _compile(function, **options)
 
 
 def helper(function: Function) -> Function:
@@ -35,10 +44,9 @@ def _compile(function: Function, **options: bool) -> Function:
     # Full fastmath would break tests for infinity. These two flags are enough to vectorise.
     compile_ = numba.njit(
         nogil=True,
-        fastmath={"reassoc", "contract"},
         error_model="numpy",
         no_cfunc_wrapper=True,
-        **options,
+        **{"fastmath": {"reassoc", "contract"}, **options},
     )
     return cast("Function", compile_(function))
 

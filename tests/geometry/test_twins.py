@@ -71,7 +71,6 @@ def test_splits_are_the_lengths_of_a_minimum_spanning_tree(case):
     values, ranks = np.unique(distances, return_inverse=True)  # SciPy takes 0 for no edge
     tree = minimum_spanning_tree(np.triu(ranks.reshape(distances.shape) + 1, 1))
     lengths = np.sort(values[tree.data.astype(int) - 1])
-    np.testing.assert_allclose(geometry.spanning_lengths(X), lengths, rtol=1e-13)
     for threshold in thresholds:
         expected = lengths[lengths >= threshold].min(initial=np.inf)
         assert geometry.next_split(X, threshold) == pytest.approx(expected, rel=1e-13, abs=0)

@@ -3,7 +3,7 @@
 from optimeans.geometry.extremes import diameter, is_wider, split
 from optimeans.geometry.limits import TooLargeError, needed_for
 from optimeans.geometry.pairs import far_pairs, linking_pairs, neighbor_graph
-from optimeans.geometry.spanning import next_split, spanning_lengths
+from optimeans.geometry.spanning import next_split
 from optimeans.geometry.spread import plain_clusters, spread_rows
 
 __all__ = [
@@ -16,7 +16,6 @@ __all__ = [
     "neighbor_graph",
     "next_split",
     "plain_clusters",
-    "spanning_lengths",
     "split",
     "spread_rows",
 ]

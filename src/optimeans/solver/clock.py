@@ -1,6 +1,8 @@
-"""The time limit. Compiling kernels, which only a first run does, is not counted."""
+"""The time limit. Loading and compiling kernels is not counted."""
 
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from numba.core import event
@@ -14,10 +16,11 @@ class _CompileTimer(event.Listener):  # type: ignore[misc]
         self._finished = 0.0
         self._began = 0.0
 
-    def on_start(self, _: Any) -> None:
-        if not self._depth:
+    def on_start(self, compiling: Any) -> None:
+        ours = str(compiling.data["dispatcher"].py_func.__module__).startswith("optimeans.")
+        if ours and not self._depth:
             self._began = time.perf_counter()
-        self._depth += 1
+        self._depth += ours or self._depth > 0
 
     def on_end(self, _: Any) -> None:
         if self._depth == 1:
@@ -45,3 +48,9 @@ class Clock:
     @property
     def remaining(self) -> float:
         return self._time_limit - self.elapsed
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        before = self.elapsed
+        yield
+        self._start += self.elapsed - before

@@ -1,9 +1,35 @@
-"""From the labels of blocks to a partition of the user's rows."""
+"""From the labels of blocks to a result on the user's own rows."""
 
 import numpy as np
 
 from optimeans.arrays import Ints
 from optimeans.model import Model, Problem
+from optimeans.solver.result import Result, Status, StopReason, relative_gap
+from optimeans.tolerances import OPTIMALITY
+
+
+def result_of(
+    problem: Problem, labels: Ints | None, lower_bound: float, stop_reason: StopReason
+) -> Result:
+    """The status follows from the two bounds alone."""
+    centers, wcss = (None, np.inf) if labels is None else problem.centers_and_wcss(labels)
+    if labels is None:
+        status = Status.INFEASIBLE if lower_bound == np.inf else Status.UNKNOWN
+    elif lower_bound > wcss * (1 + OPTIMALITY):
+        raise RuntimeError(f"a fault in optimeans: its bound {lower_bound} is above the WCSS {wcss}")
+    else:
+        status = Status.OPTIMAL if relative_gap(wcss, lower_bound) <= OPTIMALITY else Status.FEASIBLE
+    proven = status in (Status.OPTIMAL, Status.INFEASIBLE)
+    return Result(
+        status=status,
+        stop_reason=StopReason.PROOF if proven else stop_reason,
+        wcss=wcss,
+        lower_bound=float(min(lower_bound, wcss)),
+        labels=labels,
+        centers=centers,
+        sizes=None if labels is None else np.bincount(labels),
+        _problem=problem,
+    )
 
 
 def row_labels(problem: Problem, model: Model, block_labels: Ints) -> Ints:

@@ -54,6 +54,13 @@ class Options:
             raise TypeError(f"progress must be a function or None, not {progress!r}")
         if not isinstance(certificate, bool | np.bool_):
             raise TypeError(f"certificate must be True or False, not {certificate!r}")
+        if certificate and method not in ("auto", "sdp"):
+            raise ValueError(f'a certificate needs method "auto" or "sdp", not {method!r}')
+        if executor is not None:
+            if not (hasattr(executor, "submit") and hasattr(executor, "nthreads")):
+                raise TypeError(f"executor must be a Dask Client or None, not {executor!r}")
+            if executor.status != "running":
+                raise ValueError(f"executor has no scheduler: its status is {executor.status!r}")
         return cls(
             method=RBBA() if method == "rbba" else method,
             time_limit=np.inf if time_limit is None else non_negative(time_limit, "time_limit"),

@@ -1,6 +1,7 @@
 """The trade-off between WCSS and split: Algorithm 4 of Guns, Dao, Vrain and Duong (2016)."""
 
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, overload
 
@@ -8,12 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from optimeans import geometry
+from optimeans.conflicts import Conflict
 from optimeans.constraints import Constraint, Split
 from optimeans.model import Problem
 from optimeans.solver.clock import Clock
 from optimeans.solver.options import RBBA, Options
 from optimeans.solver.result import Progress, Result, Status, StopReason
-from optimeans.solver.solve import solve_problem
+from optimeans.solver.solve import explained, solve_problem
 from optimeans.tolerances import OPTIMALITY, THRESHOLD
 
 
@@ -28,7 +30,7 @@ class Front(Sequence[Result]):
     """The last solve. For an empty front it says why there is no partition."""
 
     @property
-    def conflict(self) -> Any:
+    def conflict(self) -> Conflict | None:
         """Why the front is empty, if the constraints are infeasible."""
         return None if self._points else self._last.conflict
 
@@ -70,20 +72,19 @@ def pareto_front(
     )
     clock = Clock(options.time_limit)
     problem = Problem.checked(X, n_clusters, constraints, sample_weight)
-    result = solve_problem(problem, options, clock)
+    result = explained(solve_problem(problem, options, clock), options, clock)
     points: list[Result] = []
     proven = True
-    splits = geometry.spanning_lengths(problem.X)
-    while result.labels is not None and result.split is not None:
-        proven &= result.status == Status.OPTIMAL
-        points = [point for point in points if point.wcss * (1 + OPTIMALITY) < result.wcss]
-        points.append(result)
-        wider = splits[splits > result.split * (1 + 2 * THRESHOLD)]
-        if not len(wider):
-            return Front(tuple(points), proven, result)
-        if result.stop_reason in (StopReason.TIME_LIMIT, StopReason.INTERRUPT):
-            break
-        # A wider split only removes partitions, so the last bound still holds.
-        narrowed = replace(problem, constraints=(*problem.constraints, Split(float(wider[0]))))
-        result = solve_problem(narrowed, options, clock, result.lower_bound, [result.labels])
+    with suppress(KeyboardInterrupt):
+        while result.labels is not None:
+            proven &= result.status == Status.OPTIMAL
+            points = [point for point in points if point.wcss * (1 + OPTIMALITY) < result.wcss]
+            points.append(result)
+            if result.stop_reason in (StopReason.TIME_LIMIT, StopReason.INTERRUPT):
+                break
+            wider = geometry.next_split(problem.X, (result.split or 0.0) * (1 + 2 * THRESHOLD))
+            if wider == np.inf:
+                return Front(tuple(points), proven, result)
+            narrowed = replace(problem, constraints=(*problem.constraints, Split(wider)))
+            result = solve_problem(narrowed, options, clock, relaxed=result)
     return Front(tuple(points), proven and result.status == Status.INFEASIBLE, result)

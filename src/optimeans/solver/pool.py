@@ -19,8 +19,8 @@ class ThreadPool:
         for _ in range(cores):
             threading.Thread(target=self._work, name="optimeans", daemon=True).start()
 
-    def submit(self, task: Task) -> Future[Any]:
-        future: Future[Any] = Future()
+    def submit(self, task: Task, future: Future[Any] | None = None) -> Future[Any]:
+        future = future or Future()
         self._queue.put((task, future))
         return future
 

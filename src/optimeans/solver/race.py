@@ -9,15 +9,17 @@ import scipy.linalg  # noqa: F401  (loads the BLAS that the controller must find
 from threadpoolctl import ThreadpoolController
 
 from optimeans.arrays import Ints
-from optimeans.engine import Engine, Incumbent, Task
+from optimeans.engine import Engine, Incumbent
 from optimeans.model import Model
 from optimeans.solver.clock import Clock
+from optimeans.solver.cluster import ClusterPool
 from optimeans.solver.options import Options
 from optimeans.solver.pool import ThreadPool
 from optimeans.solver.result import Progress, StopReason, relative_gap
 from optimeans.solver.team import Team
-from optimeans.tolerances import OPTIMALITY
+from optimeans.tolerances import PRUNING
 
+Pool = ThreadPool | ClusterPool
 _POLL_SECONDS = 0.1
 
 
@@ -33,12 +35,12 @@ class Race:
         """A bound that was proven before the race."""
         self.history: list[Progress] = []
         self._model, self._team, self._options, self._clock = model, team, options, clock
-        self._running: dict[Future[Any], tuple[Engine, Task]] = {}
+        self._running: dict[Future[Any], tuple[Engine, Pool, int]] = {}
         self._reported = -np.inf
 
     @property
     def lower_bound(self) -> float:
-        bounds = [engine.lower_bound for engine in self._team.engines]
+        bounds = [engine.lower_bound for engine in self._team.provers]
         return min(self.best.cost, max([self.known_bound, *bounds]))
 
     def offer(self, labels: Ints) -> None:
@@ -48,12 +50,15 @@ class Race:
             self.best = Incumbent(admitted, cost)
 
     def run(self) -> StopReason:
-        pool = ThreadPool(self._model, self._options.cores)
+        local = ThreadPool(self._model, self._options.cores)
+        remote: Pool = local
         try:
+            if self._options.executor is not None:
+                remote = ClusterPool(self._options.executor, self._model, local)
             # Cores are dealt out here, so BLAS gets none of its own.
             with _blas().limit(limits=1, user_api="blas"):
                 while (reason := self._stop_reason()) is None:
-                    self._deal(pool)
+                    self._deal(local, remote)
                     if not self._running:
                         return StopReason.SEARCH_ENDED
                     self._collect()
@@ -64,31 +69,35 @@ class Race:
         finally:
             for engine in self._team.engines:
                 engine.close()
-            pool.close()
+            for pool in {remote, local}:
+                pool.close()
 
     def _stop_reason(self) -> StopReason | None:
         bound = self.lower_bound
         gap = relative_gap(self.best.cost, bound)
-        if bound == np.inf or gap <= 0.99 * OPTIMALITY:
+        if bound == np.inf or gap <= 1.01 * PRUNING:
             return StopReason.PROOF
         if gap <= self._options.gap:
             return StopReason.GAP_REACHED
         return StopReason.TIME_LIMIT if self._clock.remaining <= 0 else None
 
-    def _deal(self, pool: ThreadPool) -> None:
-        while (free := pool.cores - sum(task.cores for _, task in self._running.values())) > 0:
-            busy = [engine for engine, _ in self._running.values()]
-            for engine in self._team.by_priority(self.best, busy):
-                if (task := engine.next_task(self.best, free)) is not None:
-                    self._running[pool.submit(task)] = engine, task
+    def _deal(self, local: Pool, remote: Pool) -> None:
+        """Start tasks until no engine has both work and a free core."""
+        dealt = True
+        while dealt:
+            dealt = False
+            for engine in self._team.by_priority(self.best):
+                pool = remote if engine.portable else local
+                taken = sum(cores for _, place, cores in self._running.values() if place is pool)
+                if (free := pool.cores - taken) > 0 and (task := engine.next_task(self.best, free)):
+                    self._running[pool.submit(task)] = engine, pool, task.cores
+                    dealt = True
                     break
-            else:
-                return
 
     def _collect(self) -> None:
         timeout = min(_POLL_SECONDS, max(self._clock.remaining, 0.01))
         for future in wait(self._running, timeout, FIRST_COMPLETED).done:
-            engine, _ = self._running.pop(future)
+            engine, _, _ = self._running.pop(future)
             report = engine.absorb(future.result())
             for labels in report.partitions:
                 self.offer(labels)

@@ -5,7 +5,7 @@ from enum import StrEnum
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
-from optimeans import geometry
+from optimeans import geometry, summary
 from optimeans.arrays import Floats, Ints
 from optimeans.model import Problem
 
@@ -59,7 +59,7 @@ class Result:
     stop_reason: StopReason
     wcss: float
     lower_bound: float
-    seconds: float
+    seconds: float = 0.0
     labels: Ints | None = field(default=None, repr=False)
     centers: Floats | None = field(default=None, repr=False)
     sizes: Ints | None = None
@@ -81,3 +81,13 @@ class Result:
     def diameter(self) -> float | None:
         """The greatest distance between rows of one cluster, computed on first use."""
         return None if self.labels is None else geometry.diameter(self._problem.X, self.labels)
+
+    def summary(self) -> str:
+        """What was found and what was proven, in words."""
+        return summary.text(self)
+
+    def __str__(self) -> str:
+        return self.summary()
+
+    def _repr_html_(self) -> str:
+        return summary.html(self)

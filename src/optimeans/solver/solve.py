@@ -1,21 +1,26 @@
 """The entry point: one problem in, one result out."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from optimeans.arrays import Ints
+from optimeans.conflicts import direct_conflict, find_conflict
 from optimeans.constraints import Constraint
+from optimeans.large import spectral_bound
 from optimeans.model import Problem, build_model
 from optimeans.solver.clock import Clock
-from optimeans.solver.finish import row_labels
+from optimeans.solver.finish import result_of, row_labels
 from optimeans.solver.options import RBBA, Options
 from optimeans.solver.race import Race
-from optimeans.solver.result import Progress, Result, Status, StopReason, relative_gap
+from optimeans.solver.result import Progress, Result, Status, StopReason
 from optimeans.solver.team import Team
-from optimeans.tolerances import OPTIMALITY
+from optimeans.solver.warm_up import warm_up
+
+_CONFLICT_SECONDS = 10.0
+"""The most that is spent on making a conflict smaller."""
 
 
 def solve(
@@ -55,54 +60,62 @@ def solve(
         method, time_limit, gap, n_jobs, random_state, progress, certificate, executor
     )
     clock = Clock(options.time_limit)
-    return solve_problem(Problem.checked(X, n_clusters, constraints, sample_weight), options, clock)
+    problem = Problem.checked(X, n_clusters, constraints, sample_weight)
+    return explained(solve_problem(problem, options, clock), options, clock)
 
 
 def solve_problem(
-    problem: Problem,
-    options: Options,
-    clock: Clock,
-    known_bound: float = 0.0,
-    hints: Sequence[Ints] = (),
+    problem: Problem, options: Options, clock: Clock, relaxed: Result | None = None
 ) -> Result:
-    """Solve, given a WCSS known to be a lower bound, and row labels worth starting from."""
+    """Solve, perhaps given the result for the same data under fewer constraints."""
     model = build_model(problem)
-    if model.n_blocks < model.n_clusters or (model.apart[:, 0] == model.apart[:, 1]).any():
-        return Result(
-            status=Status.INFEASIBLE,
-            stop_reason=StopReason.PROOF,
-            wcss=np.inf,
-            lower_bound=np.inf,
-            seconds=clock.elapsed,
-            _problem=problem,
-        )
-    race = Race(model, Team(model, options), options, clock)
-    race.known_bound = max(race.known_bound, known_bound / model.unit)
-    stop_reason = race.run()
-    lower_bound = race.lower_bound * model.unit
+    conflict = direct_conflict(problem, model)
+    if conflict is not None and not options.certificate:
+        result = result_of(problem, None, np.inf, StopReason.PROOF)
+        return replace(result, conflict=conflict, seconds=clock.elapsed)
+    if options.certificate:
+        from optimeans.certificate import record, refuse_uncertifiable
 
-    labels, centers, sizes, wcss = None, None, None, np.inf
-    if race.best.labels is not None:
-        labels = row_labels(problem, model, race.best.labels)
-        centers, wcss = problem.centers_and_wcss(labels)
-        sizes = np.bincount(labels)
-    status = _status(wcss, lower_bound)
-    proven = status in (Status.OPTIMAL, Status.INFEASIBLE)
-    return Result(
-        status=status,
-        stop_reason=StopReason.PROOF if proven else stop_reason,
-        wcss=wcss,
-        lower_bound=min(lower_bound, wcss),
-        seconds=clock.elapsed,
-        labels=labels,
-        centers=centers,
-        sizes=sizes,
-        history=tuple(race.history),
-        _problem=problem,
+        refuse_uncertifiable(problem, model)
+    team = Team(model, options)
+    with clock.paused():
+        warm_up(options)
+
+    race = Race(model, team, options, clock)
+    if not options.certificate:
+        inherited = relaxed.lower_bound / model.unit if relaxed else 0.0
+        race.known_bound = max(spectral_bound(model), inherited)
+    if relaxed is not None and relaxed.labels is not None:
+        team.heuristic.suggest(relaxed.labels[np.unique(model.block_of_row, return_index=True)[1]])
+    stop_reason = race.run()
+
+    labels = None if race.best.labels is None else row_labels(problem, model, race.best.labels)
+    searched_bound = race.lower_bound * model.unit
+    infeasible = conflict is not None or team.heuristic.lower_bound == np.inf
+    result = result_of(problem, labels, np.inf if infeasible else searched_bound, stop_reason)
+    proof = None
+    if options.certificate and team.sdp is not None:
+        bound = min(searched_bound, result.wcss)
+        proof = record(problem, model, team.sdp.tree, labels, result.wcss, bound)
+    history = (*race.history, Progress(clock.elapsed, result.wcss, result.lower_bound))
+    return replace(
+        result, conflict=conflict, certificate=proof, history=history, seconds=clock.elapsed
     )
 
 
-def _status(wcss: float, lower_bound: float) -> Status:
-    if wcss == np.inf:
-        return Status.INFEASIBLE if lower_bound == np.inf else Status.UNKNOWN
-    return Status.OPTIMAL if relative_gap(wcss, lower_bound) <= OPTIMALITY else Status.FEASIBLE
+def explained(result: Result, options: Options, clock: Clock) -> Result:
+    """Give an infeasible result its conflict, if it has none yet."""
+    if result.status != Status.INFEASIBLE or result.conflict is not None:
+        return result
+    quiet = replace(options, method="auto", progress=None, certificate=False, executor=None)
+
+    def is_infeasible(trial: Problem, seconds: float) -> bool | None:
+        # Any partition settles the question, so any finite gap will do.
+        answer = solve_problem(trial, replace(quiet, gap=1.0), Clock(seconds))
+        if answer.stop_reason == StopReason.INTERRUPT:
+            raise KeyboardInterrupt
+        return None if answer.status == Status.UNKNOWN else answer.status == Status.INFEASIBLE
+
+    seconds = min(clock.remaining, _CONFLICT_SECONDS)
+    conflict = find_conflict(result._problem, seconds, is_infeasible)
+    return replace(result, conflict=conflict, seconds=clock.elapsed)

@@ -1,0 +1,102 @@
+"""ADMM steps, in single precision.
+
+With Y the projection of the iterate on the inequalities, and N >= 0 the multipliers of `Z >= 0`
+over rho, one matrix `state = Y - N` holds both. Where a cannot-link fixes Y at 0, N has any sign.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from optimeans.arrays import Bools, Ints, Singles
+from optimeans.jit import helper, kernel
+from optimeans.sdp import hildreth, panels, spectrum
+from optimeans.sdp.blas import at_times_b
+
+
+class Iterate(NamedTuple):
+    """Matrices in panels."""
+
+    row_start: Ints
+    allowed: Bools
+    cost: Singles
+    state: Singles
+    reflection: Singles
+    """`Y - M / rho`, where M is the cost plus all the multiplied inequalities."""
+
+
+class Settings(NamedTuple):
+    rho: float
+    relaxation: float
+    trace: int
+    exact_trace: bool
+    margin: float
+
+
+@kernel
+def run_steps(
+    n_steps: int,
+    settings: Settings,
+    iterate: Iterate,
+    eigen: spectrum.Spectrum,
+    inequalities: tuple[hildreth.Touched, hildreth.Triangles, hildreth.Rows],
+    factor: Singles,
+) -> tuple[int, float]:
+    """Take steps. The spectral iterate is then F'F, for the returned number of rows of `factor`."""
+    touched, triangles, rows = inequalities
+    product = np.empty(panels.HEIGHT * len(iterate.row_start), dtype=np.float32)
+    rank, level = 0, 0.0
+    for _ in range(n_steps):
+        spectrum.track(iterate.reflection, iterate.row_start, eigen)
+        rank, level = spectrum.project(eigen, settings.trace, settings.exact_trace, settings.margin, factor)
+        _pull(iterate, factor[:rank], settings, product)
+        hildreth.project(iterate.state, iterate.reflection, touched, triangles, rows)
+    return rank, level
+
+
+@helper
+def _pull(iterate: Iterate, factor: Singles, settings: Settings, product: Singles) -> None:
+    """Move the state along `F'F - Y`, and reflect it, in one pass and one panel at a time."""
+    n = len(iterate.row_start)
+    relaxation, per_rho = np.float32(settings.relaxation), np.float32(1 / settings.rho)
+    zero = np.float32(0)
+    for first in range(0, n, panels.HEIGHT):
+        height, width = min(panels.HEIGHT, n - first), n - first
+        target = product[: height * width].reshape(height, width)
+        at_times_b(factor[:, first : first + panels.HEIGHT], factor[:, first:], target, False)
+        for i in range(len(target)):
+            for j in range(i):
+                target[i, j] = 0
+        start = iterate.row_start[first] + first
+        cells = slice(start, start + target.size)
+        state, reflection = iterate.state[cells], iterate.reflection[cells]
+        allowed, cost = iterate.allowed[cells], iterate.cost[cells]
+        for cell in range(target.size):
+            feasible = max(state[cell], zero) if allowed[cell] else zero
+            moved = state[cell] + relaxation * (product[cell] - feasible)
+            state[cell] = moved
+            reflection[cell] = (abs(moved) if allowed[cell] else -moved) - per_rho * cost[cell]
+
+
+@kernel
+def survey(iterate: Iterate, rho: float, primal: Singles, dual: Singles) -> tuple[float, float, float]:
+    """Overwrite `primal` with Y and `dual` with -M. Return how far each moved, and Y's cost."""
+    zero = primal_move = dual_move = cost = np.float32(0)
+    for cell in range(len(primal)):
+        feasible = max(iterate.state[cell], zero) if iterate.allowed[cell] else zero
+        slack = np.float32(rho) * (iterate.reflection[cell] - feasible)
+        primal_move += (feasible - primal[cell]) * (feasible - primal[cell])
+        dual_move += (slack - dual[cell]) * (slack - dual[cell])
+        cost += feasible * iterate.cost[cell]
+        primal[cell], dual[cell] = feasible, slack
+    return np.sqrt(primal_move), np.sqrt(dual_move), 2.0 * cost
+
+
+@kernel
+def rescale(iterate: Iterate, shrink: np.float32) -> None:
+    """Keep Y and the multipliers as they are, while rho is divided by `shrink`."""
+    zero = np.float32(0)
+    for cell in range(len(iterate.state)):
+        feasible = max(iterate.state[cell], zero) if iterate.allowed[cell] else zero
+        iterate.state[cell] = feasible + shrink * (iterate.state[cell] - feasible)
+        iterate.reflection[cell] = feasible + shrink * (iterate.reflection[cell] - feasible)

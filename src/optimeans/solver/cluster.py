@@ -1,0 +1,93 @@
+"""Tasks on a Dask cluster. Dask is imported only when the user asks for one."""
+
+import pickle
+import time
+import warnings
+from collections.abc import Iterator
+from concurrent.futures import Future
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from optimeans.engine import Task
+from optimeans.model import Model
+from optimeans.solver.pool import ThreadPool
+
+_CONNECT_SECONDS = 5
+_CENSUS_SECONDS = 2
+
+
+@contextmanager
+def connect(address: str) -> Iterator[Any]:
+    """A client of a scheduler that is already running."""
+    try:
+        from distributed import Client
+    except ImportError:
+        raise ValueError("a scheduler needs Dask: install the 'distributed' extra") from None
+    if not address.strip():  # Dask would start a cluster of its own
+        raise ValueError("the scheduler's address is empty")
+    try:
+        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise ValueError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+    with client:
+        yield client
+
+
+class ClusterPool:
+    """Dask reruns the tasks of a lost worker. Whatever it gives up on is run on local threads."""
+
+    def __init__(self, client: Any, model: Model, fallback: ThreadPool) -> None:
+        self._client, self._fallback = client, fallback
+        self._pending: set[Any] = set()
+        self._closed = False
+        self._threads, self._counted_at = 1, -float("inf")
+        # Unlike scattered data, a task's result can be made again if every copy of it is lost.
+        self._model = self._send(pickle.loads, model)
+
+    @property
+    def cores(self) -> int:
+        if time.monotonic() > self._counted_at + _CENSUS_SECONDS:
+            self._counted_at, self._threads = time.monotonic(), 0
+            with suppress(Exception):  # the scheduler is gone
+                if self._client.status == "running":
+                    self._threads = sum(self._client.nthreads().values())
+        return self._threads or self._fallback.cores
+
+    def submit(self, task: Task) -> Future[Any]:
+        outcome: Future[Any] = Future()
+
+        def deliver(remote: Any) -> None:
+            self._pending.discard(remote)
+            try:
+                outcome.set_result(pickle.loads(remote.result()))
+            except BaseException:  # a fault in the task itself is raised again by the local run
+                if not self._closed:
+                    self._fallback.submit(task, outcome)
+
+        if not self._threads:
+            return self._fallback.submit(task)
+        try:
+            remote = self._send(_run, task, self._model)
+        except (OSError, RuntimeError):
+            return self._fallback.submit(task)
+        self._pending.add(remote)
+        remote.add_done_callback(deliver)
+        return outcome
+
+    def close(self) -> None:
+        self._closed = True
+        for remote in [*self._pending, self._model]:
+            remote.release()
+
+    def _send(self, function: Any, payload: object, *more: Any) -> Any:
+        """Sent as bytes, so that Dask looks no deeper and a rerun starts from the same state."""
+        import cloudpickle
+
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")
+            return self._client.submit(function, cloudpickle.dumps(payload), *more, pure=False)
+
+
+def _run(pickled_task: bytes, model: Model) -> bytes:
+    task = pickle.loads(pickled_task)
+    return pickle.dumps(task.run(model, *task.arguments))
