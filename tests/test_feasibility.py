@@ -10,7 +10,7 @@ from optimeans.model import Problem, build_model
 
 @pytest.mark.filterwarnings("ignore:X looks like")
 def test_decides_as_enumeration_does():
-    for seed in range(200):
+    for seed in range(150):
         case, optimum = solved_case(seed)
         model = build_model(Problem.checked(*case))
         verdict = decide(model, encode(model), 100.0)

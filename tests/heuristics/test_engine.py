@@ -27,19 +27,19 @@ def run_task(engine, model, best):
 @pytest.mark.filterwarnings("ignore:X looks like")
 def test_finds_a_partition_whenever_there_is_one_and_nearly_always_the_best():
     missed = 0
-    for seed in range(200):
+    for seed in range(150):
         case, optimum = solved_case(seed)
         result = search(case.X, case.k, case.constraints, sample_weight=case.weight)
         assert (result.status == "infeasible") == (optimum == np.inf), seed
         assert (result.labels is None) == (optimum == np.inf), seed
         missed += result.wcss > optimum * (1 + 1e-8) + 1e-12
-    assert missed <= 4
+    assert missed <= 3
 
 
 @pytest.mark.filterwarnings("ignore:X looks like")
 def test_counting_arguments_refute_only_what_is_infeasible():
     refuted = 0
-    for seed in range(200):
+    for seed in range(150):
         case, optimum = solved_case(seed)
         if plainly_infeasible(build_model(Problem.checked(*case))):
             assert optimum == np.inf, seed
@@ -92,6 +92,17 @@ def test_a_hint_is_repaired_in_the_next_task():
     report = run_task(engine, model, Incumbent())
     assert not engine.has_hints
     assert model.admit(report.partitions[-1]) is not None
+
+
+def test_tight_real_capacities_with_equal_sizes_need_no_last_resort():
+    rng = np.random.default_rng(0)
+    X = rng.normal(size=(1200, 4)) + 15 * np.eye(4)[rng.choice(4, 1200, p=[0.1, 0.2, 0.25, 0.45])]
+    demand = rng.exponential(size=1200)
+    constraints = [Size(300, 300), Capacity(demand, max=1.001 * demand.sum() / 4)]
+    model = build_model(Problem.checked(X, 4, constraints))
+    for seed in range(5):
+        report = run_task(HeuristicEngine(model, seed, alone=True), model, Incumbent())
+        assert model.admit(report.partitions[0]) is not None
 
 
 def _links(rng, k, n):

@@ -22,6 +22,7 @@ from optimeans.heuristics.rules import Rules
 from optimeans.jit import helper, kernel
 
 _LONGEST = 64
+_MOST_REBALANCING = 4
 _SURCHARGE = 0.01
 """Added to any excess, so that a tiny one is still worth mending."""
 
@@ -84,8 +85,8 @@ def try_chains(
                 continue
 
             block, target, length, mended, shortfall = first, goal, 0, 0, 0
-            gain, relief, better = 0.0, 0.0, False
-            while block >= 0 and length < _LONGEST and not better:
+            gain, relief, better, rebalanced = 0.0, 0.0, False, 0
+            while block >= 0 and length < _LONGEST:
                 source = labels[block]
                 gain += move_cost(blocks, partition, block, source)
                 gain -= move_cost(blocks, partition, block, target)
@@ -102,7 +103,8 @@ def try_chains(
                     continue
                 relief = relief if abs(relief) > rounding else 0.0
                 better = gain + relief > NOISE * stake
-                if not better:
+                block, rebalanced = -1, rebalanced + 1
+                if not better and rebalanced <= _MOST_REBALANCING:
                     allowance = gain + tolls + 0.2 * hope
                     block, target, looks = _mend_totals(blocks, partition, spare, chain, allowance)
                     work += looks
@@ -168,7 +170,7 @@ def _mend_totals(
             cost = chain.table[row, cluster] - chain.table[row, source]
             if cost < allowance and cluster != source and not chain.locked[block]:
                 change = _toll_change(blocks, partition, chain.toll, block, cluster)
-                work += 8 * blocks.values.shape[1]
+                work += 25 * blocks.values.shape[1]
                 if change < 0 and cost + change < least:
                     chosen, target, least = block, cluster, cost + change
     return chosen, target, work

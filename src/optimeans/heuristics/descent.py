@@ -26,7 +26,7 @@ CALL = 8e3
 _PROHIBITIVE = 1e3
 """A toll of this many times the whole cost is never worth paying."""
 
-_MENDING_PASSES = 60
+_MENDING_PASSES = 40
 _MOST_GROUPS = 4
 _MOST_GRACE = 16
 
@@ -41,10 +41,16 @@ class Optimum(NamedTuple):
 
 
 class Descent:
-    """Owns one working partition, so it makes one descent at a time."""
+    """Owns one working partition, so it makes one descent at a time.
 
-    def __init__(self, blocks: Blocks, rules: Rules, rng: np.random.Generator) -> None:
+    A `rough` descent is for estimates: it leaves a small excess in the totals, at its price.
+    """
+
+    def __init__(
+        self, blocks: Blocks, rules: Rules, rng: np.random.Generator, rough: bool = False
+    ) -> None:
         self.blocks, self.rules, self._rng = blocks, rules, rng
+        self._rough = rough
         self.partition = blank_partition(blocks, rules)
         (n, d), (k, n_totals) = blocks.point.shape, blocks.lower.shape
         self._n_spare = min(n, 48 + 12 * k) if n_totals else 0
@@ -83,18 +89,21 @@ class Descent:
         self._penalties.margin.fill(-np.inf)
         first, grace = divmod(int(self._rng.integers(n * _MOST_GRACE)), _MOST_GRACE)
         leeway = 0.0 if self._equal_values else self._rng.uniform(0, 0.5) * k
+        leeway = price.size if self._rough else leeway
         pace = starting_pace(4 * typical * k / n, 0.1 * typical, leeway, patience, grace, first)
         state = self.blocks, self.rules, self.partition, self._penalties, pace
         while not pace["done"][0]:
             yield CALL + sweep(*state, self._chain.costs, self._chain.present, STEP)
         cost, shortfall, outside = yield from self._tally()
-        if not shortfall and k > 1 and (len(self._linked) or price.size):
+        if self._rough and outside <= leeway:
+            total = self.partition.total
+            over = total - total.clip(self.blocks.lower, self.blocks.upper)
+            cost, outside = cost + float(np.abs(self._penalties.price * over).sum()), 0.0
+        elif not (shortfall or self._rough) and k > 1 and (len(self._linked) or price.size):
             cost, outside = yield from self._polish(cost, outside, patience)
-        _, center, *_ = self.partition
         cost = np.inf if shortfall or outside else cost
-        return Optimum(
-            cost, center.copy(), self._penalties.price.copy(), self.partition.labels.copy()
-        )
+        labels, center = self.partition.labels.copy(), self.partition.center.copy()
+        return Optimum(cost, center, self._penalties.price.copy(), labels)
 
     def _start(self, labels: Ints) -> Steps[tuple[float, int, float]]:
         partition = self.partition
@@ -114,26 +123,34 @@ class Descent:
         yield self._tally_work
         return measures
 
-    def _mend(self, cost: float, starts: Ints, spare: Ints) -> Steps[tuple[float, float]]:
+    def _mend(self, cost: float, spare: Ints) -> Steps[tuple[float, float]]:
         """Raise the tolls of the clusters that are out of bounds, until chains bring them in."""
-        toll, total = self._chain.toll, self.partition.total
-        toll.fill(np.abs(self._penalties.price).max() + (cost or 1e-6) / len(self.margin))
+        toll, total, n = self._chain.toll, self.partition.total, len(self.margin)
+        toll.fill(np.abs(self._penalties.price).max() + (cost or 1e-6) / n)
         for _ in range(_MENDING_PASSES):
-            yield from self._chains(starts, spare)
+            yield from self._chains(spare, spare)
             cost, _, outside = yield from self._tally()
             if not outside:
                 break
-            toll[(total < self.blocks.lower) | (total > self.blocks.upper)] *= 2
+            broken = (total < self.blocks.lower) | (total > self.blocks.upper)
+            toll[broken] *= 2
+            if len(spare) < n:  # a remote cluster has no blocks among the closest calls
+                inside = broken.sum(axis=1)[self.partition.labels] > 0
+                own = _least(np.where(inside, self.margin, np.inf), len(spare) // 3)
+                drawn = self._rng.integers(n, size=len(spare) // 3)
+                rest = _least(self.margin, len(spare) - 2 * len(own))
+                spare = np.concatenate([own, drawn, rest])
+                yield 4 * CALL + 10 * n
         return cost, outside
 
     def _polish(self, cost: float, outside: float, passes: int) -> Steps[tuple[float, float]]:
         """Take the compound moves that sweeps cannot, until none is left."""
-        spare, groups = self._closest_calls(self._n_spare), self._groups()
+        spare, groups = _least(self.margin, self._n_spare), self._groups()
         starts = np.union1d(spare, self._linked) if len(spare) else self._linked
         self._chain.fine.fill(cost / len(self.margin) * 2 ** self._rng.uniform(-2, 2))
         yield 4 * CALL + 10 * len(self.margin)
         if outside:
-            cost, outside = yield from self._mend(cost, starts, spare)
+            cost, outside = yield from self._mend(cost, spare)
         self._chain.toll.fill(_PROHIBITIVE * cost)
         state = self.blocks, self.rules, self.partition
         for _ in range(passes if cost and not outside else 0):
@@ -157,15 +174,9 @@ class Descent:
             yield CALL + work
         return improved
 
-    def _closest_calls(self, count: int) -> Ints:
-        margin = self._penalties.margin
-        if count in (0, len(margin)):
-            return np.arange(count)
-        return np.argpartition(margin, count)[:count].copy()
-
     def _groups(self) -> list[Ints]:
         """A few sets of blocks with equal values, among those near a border."""
-        movable = self._closest_calls(self._n_movable)
+        movable = _least(self.margin, self._n_movable)
         movable = movable[~self.pinned[movable]]
         if self._equal_values:
             return [movable] if len(movable) else []
@@ -178,3 +189,9 @@ class Descent:
             groups.append(movable[alike])
             movable = movable[~alike]
         return [group for group in groups if len(group) > 2]
+
+
+def _least(margin: Floats, count: int) -> Ints:
+    if count in (0, len(margin)):
+        return np.arange(count)
+    return np.argpartition(margin, count)[:count].copy()

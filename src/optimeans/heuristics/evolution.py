@@ -26,7 +26,8 @@ class Evolution:
     def __init__(self, blocks: Blocks, model: Model | None, rng: np.random.Generator) -> None:
         n, self._k = len(blocks.point), len(blocks.lower)
         self._blocks, self._model, self._rng = blocks, model, rng
-        self._descent = Descent(blocks, no_rules(n) if model is None else rules_of(model), rng)
+        rules = no_rules(n) if model is None else rules_of(model)
+        self._descent = Descent(blocks, rules, rng, rough=model is None)
         self._population: list[Optimum] = []
         """By rising cost. Infeasible optima are not kept."""
         self._sample_size = 1500 + 50 * self._k
@@ -43,8 +44,8 @@ class Evolution:
         firmness = 2 ** self._rng.uniform(-1, 5)
         patience = min(_PATIENCE + 20 * self._failures, 20 * _PATIENCE)
         if self._large and self._births == 1:  # any feasible partition, as early as can be
-            centers, price = yield from self._learn_from_sample(2)
-            firmness, patience = 30, 1
+            centers, price = yield from self._learn_from_sample(4)
+            firmness, patience = 6, 3
         elif self._large and (self._births == 2 or not self._population or self._chance(0.3)):
             centers, price = yield from self._learn_from_sample(min(8 * self._k, 64))
         elif self._large or (

@@ -37,5 +37,5 @@ class Pacing:
     def is_spent(self) -> bool:
         if self._stale_births >= self._patience:
             return True
-        stale = self._stale_births >= 2 and self.effort > self._last_progress + self._stale_seconds
+        stale = self._stale_births >= 8 and self.effort > self._last_progress + self._stale_seconds
         return stale or (self.effort > self._budget and self._births >= 10)

@@ -44,6 +44,7 @@ PACE = np.dtype(
 """Where the sweeps stand, so that they can pause anywhere."""
 
 _HARDENING_ROUNDS = 80
+_HARDEST = 1e40
 
 
 def starting_pace(
@@ -168,6 +169,7 @@ def _end_round(
     pace.outside = outside
     settled = late or (stuck if outside else whole and not pace.moved)
     hopeless = pace.rounds > pace.patience + _HARDENING_ROUNDS
+    hopeless |= pace.stiffness + pace.fine_step > _HARDEST
     pace.done = hopeless or (settled and outside <= pace.leeway and not broken)
 
     # Centres and prices move little in a round, so only blocks near a border need a second look.
