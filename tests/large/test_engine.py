@@ -9,8 +9,9 @@ from support.enumeration import Case, optimum
 from optimeans import MustLink
 from optimeans.engine import Incumbent
 from optimeans.large import PartsEngine, spectral_bound
-from optimeans.large.dealing import deal, unconstrained
+from optimeans.large.dealing import deal
 from optimeans.large.parts import submodel
+from optimeans.large.starts import unconstrained
 from optimeans.model import Problem, build_model
 
 

@@ -11,8 +11,6 @@ from collections.abc import Callable
 from itertools import chain, count
 from typing import Any
 
-import numpy as np
-
 from optimeans.arrays import Ints
 from optimeans.engine import Engine, Incumbent, Report, Task
 from optimeans.large.parts import (
@@ -80,8 +78,7 @@ class PartsEngine(Engine):
             effort += max(self._seconds_per_part, 0.1 * part.allowance)
         if not batch:
             return None
-        # There is no use in closing a part's gap much further than the whole's.
-        gap = float(np.clip(0.1 * (1 - self.lower_bound / cost) if cost else 0.0, 1e-5, 3e-3))
+        gap = 1 - self.lower_bound / cost if cost else 0.0
         started = [(part, labels[part.blocks]) for part in batch]
         return self._task(bound_parts, batch, self._bounded, started, self._bound_part, gap)
 

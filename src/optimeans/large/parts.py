@@ -6,15 +6,17 @@ from typing import NamedTuple
 import numpy as np
 
 from optimeans.arrays import Ints
-from optimeans.large.dealing import deal, unconstrained
+from optimeans.large.dealing import deal
 from optimeans.large.spectral import spectral_bound
+from optimeans.large.starts import unconstrained
 from optimeans.model import Company, Model
 
 BoundPart = Callable[[Model, Ints, float, float], tuple[float, float]]
 """`(model, labels, effort, gap) -> (lower bound, effort spent)`, started from those labels."""
 
 _LONGEST_EFFORT = 4.0
-_STARVED = 0.01
+_FAR_OFF = 0.01
+_RESTARTS = 40
 
 
 class Part(NamedTuple):
@@ -94,19 +96,25 @@ def bound_parts(
     ticket: int,
     parts: Sequence[tuple[Part, Ints]],
     bound_part: BoundPart,
-    gap: float,
+    whole_gap: float,
 ) -> Outcome:
     """Raise the bound of each part, which comes with labels to start from."""
-    raised, effort = [], 0.0
+    # There is no use in closing a part's gap much further than the whole's.
+    gap, far_off = float(np.clip(0.1 * whole_gap, 1e-5, 3e-3)), max(_FAR_OFF, 0.4 * whole_gap)
+    raised, effort, k = [], 0.0, model.n_clusters
     for part, labels in parts:
         effort += 1e-4
-        if len(part.blocks) > model.n_clusters:
+        if len(part.blocks) > k:
             small = submodel(model, part.blocks)
-            start = unconstrained(small.centroid, small.weight, labels, small.n_clusters)
+            start = unconstrained(small.centroid, small.weight, labels, k)
+            # A bound that aims at a poor partition gives up early, so hard parts look further.
+            if 0 < part.bound < (1 - _FAR_OFF) * small.cost(start):
+                start = unconstrained(small.centroid, small.weight, start, k, _RESTARTS)
+                effort += _RESTARTS * (5e-5 + 1e-8 * k * small.anchor.size)
             found, spent = bound_part(small, start, part.allowance, gap)
             effort += spent
             bound = max(part.bound, found)
-            starved = part.allowance <= spent and bound < (1 - _STARVED) * small.cost(start)
+            starved = part.allowance <= spent and bound < (1 - far_off) * small.cost(start)
             part = part._replace(bound=bound, starved=starved and part.allowance < _LONGEST_EFFORT)
         raised.append(part)
     return Outcome(ticket, raised, effort)
