@@ -1,0 +1,30 @@
+"""Certificates straight from the semidefinite engine, so that a test decides where it stops."""
+
+import numpy as np
+
+from optimeans.certificate import record
+from optimeans.certificate.container import read
+from optimeans.engine import Incumbent
+from optimeans.model import Problem, build_model
+from optimeans.sdp import SdpEngine
+from support.enumeration import KINDS
+
+CERTIFIABLE = tuple(kind for kind in KINDS if kind != "custom")
+
+
+def certify(case, path, slices=5000):
+    """Save a certificate after at most that many short slices of work, and return its content."""
+    problem = Problem.checked(*case)
+    model = build_model(problem)
+    engine, best = SdpEngine(0.005, keep_evidence=True), Incumbent(None, np.inf)
+    for _ in range(slices):
+        if engine.lower_bound >= best.cutoff or not (task := engine.next_task(best, 1)):
+            break
+        for found in engine.absorb(task.run(model, *task.arguments)).partitions:
+            if (found := model.admit(found)) is not None and model.cost(found) < best.cost:
+                best = Incumbent(found, model.cost(found))
+    labels = None if best.labels is None else best.labels[model.block_of_row]
+    wcss = np.inf if labels is None else problem.centers_and_wcss(labels)[1]
+    bound = min(wcss, engine.lower_bound * model.unit)
+    record(problem, model, engine.tree, labels, wcss, bound).save(path)
+    return read(path)
