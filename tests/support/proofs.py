@@ -1,13 +1,13 @@
 """Certificates straight from the semidefinite engine, so that a test decides where it stops."""
 
 import numpy as np
+from support.enumeration import KINDS
 
 from optimeans.certificate import record
 from optimeans.certificate.container import read
 from optimeans.engine import Incumbent
 from optimeans.model import Problem, build_model
 from optimeans.sdp import SdpEngine
-from support.enumeration import KINDS
 
 CERTIFIABLE = tuple(kind for kind in KINDS if kind != "custom")
 
