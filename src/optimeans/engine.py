@@ -33,8 +33,6 @@ class Task:
 
     run: Callable[..., Any]
     arguments: tuple[Any, ...] = ()
-    portable: bool = False
-    """It can be pickled, run on another machine, and run again if that machine is lost."""
     cores: int = 1
 
 

@@ -70,7 +70,7 @@ class Encoding:
     def require_company(self, company: Company, when: Sequence[Any] = ()) -> None:
         for rule, (owner, needed) in enumerate(zip(company.owner, company.needed, strict=True)):
             entries = slice(company.start[rule], company.start[rule + 1])
-            neighbors, counts = company.neighbor[entries].tolist(), company.count[entries].tolist()
+            neighbors, counts = company.neighbor[entries].tolist(), company.rows[entries].tolist()
             for members in self._clusters:
                 present = cp_model.LinearExpr.weighted_sum([members[j] for j in neighbors], counts)
                 self.program.add(present >= int(needed)).only_enforce_if([members[owner], *when])

@@ -1,4 +1,4 @@
-"""The one way in which kernels are compiled."""
+"""How kernels are compiled."""
 
 import hashlib
 import inspect
@@ -8,8 +8,12 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+signed = cast("Callable[[Any], int]", np.int64)
+"""Converts an unsigned index, so that a helper is not compiled again for that type."""
 
 
 def kernel(function: Function) -> Function:
@@ -20,6 +24,11 @@ def kernel(function: Function) -> Function:
 def strict_kernel(function: Function) -> Function:
     """A kernel whose arithmetic is done as written, for sums whose order matters."""
     return _cached(function, fastmath=False)
+
+
+def uncounted_kernel(function: Function) -> Function:
+    """A kernel that counts no references, like a helper, so it cannot allocate arrays."""
+    return _cached(function, _nrt=False)
 
 
 def _cached(function: Function, **options: bool) -> Function:
@@ -38,6 +47,17 @@ def helper(function: Function) -> Function:
     It counts no references, which would triple a hot loop, so it cannot allocate arrays.
     """
     return _compile(function, _nrt=False, no_cpython_wrapper=True)
+
+
+def inline(function: Function) -> Function:
+    """A helper for hot loops. A real call copies each bundle of arrays word by word."""
+    return _compile(function, _nrt=False, no_cpython_wrapper=True, forceinline=True)
+
+
+def compiled_for(function: Function, *arguments: object) -> Function:
+    """The kernel's code for arguments like these. It does not check the types that it is given."""
+    dispatcher: Any = function
+    return cast("Function", dispatcher.compile(tuple(map(numba.typeof, arguments))))
 
 
 def _compile(function: Function, **options: bool) -> Function:

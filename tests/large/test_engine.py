@@ -35,7 +35,7 @@ def bounds_over_time(model, best, rng, bound_part=exact_on_a_line):
     engine, running, bounds = PartsEngine(model, 0, bound_part), [], []
     while True:
         while len(running) < 3 and (task := engine.next_task(best, 1)) is not None:
-            assert task.portable
+            assert engine.portable
             running.append(pickle.loads(pickle.dumps(task)))
         if not running:
             return np.array(bounds)

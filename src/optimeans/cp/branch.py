@@ -7,12 +7,12 @@ import numpy as np
 from optimeans.arrays import Floats, Ints
 from optimeans.cp.centroid_bound import centroids_cost
 from optimeans.cp.domains import FIXED, NODES, REMOVED, WORK, Domains, Indices, can_join, fix, undo
-from optimeans.cp.jit import inline, signed, uncounted_kernel
 from optimeans.cp.lanes import lane_table
 from optimeans.cp.propagation import Rules, propagate
 from optimeans.cp.sum_of_squares import Squares, extend_pull, join, leave, rise, squared_distance
 from optimeans.cp.symmetry import Symmetry, opens_in_order, twin_range
 from optimeans.cp.transport_bound import Transport, transport_costs
+from optimeans.jit import inline, signed, uncounted_kernel
 
 UNOPENED = -1
 

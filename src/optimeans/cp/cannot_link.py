@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from optimeans.cp.domains import WORK, Domains, Indices, remove
-from optimeans.cp.jit import inline, signed
+from optimeans.jit import inline, signed
 from optimeans.model import Model
 
 

@@ -8,9 +8,9 @@ centroid of weight w by s costs w s^2 on top of the suffix optimum, so in all at
 
 from optimeans.arrays import Floats
 from optimeans.cp.domains import WORK, Domains
-from optimeans.cp.jit import inline
 from optimeans.cp.lanes import WIDTH, if_equal, if_less, load, spread, total
 from optimeans.cp.sum_of_squares import Squares
+from optimeans.jit import inline
 
 _MARGIN = 1.001
 """A distance that comes from a rounded square is only good to half the digits."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from optimeans.arrays import Ints
 from optimeans.cp.domains import WORK, Domains, can_join, fix
-from optimeans.cp.jit import inline
+from optimeans.jit import inline
 from optimeans.model import Company, Model
 
 
@@ -27,7 +27,7 @@ class WatchedCompany(NamedTuple):
         rule = np.concatenate([numbers, numbers.repeat(np.diff(rules.start))])
         degree = np.bincount(block, minlength=model.n_blocks)
         watched = rule[block.argsort(kind="stable")]
-        return cls(rules, np.append(0, degree.cumsum()), watched, int(rules.count.max(initial=0)))
+        return cls(rules, np.append(0, degree.cumsum()), watched, int(rules.rows.max(initial=0)))
 
 
 @inline
@@ -45,7 +45,7 @@ def propagate_company(company: WatchedCompany, domains: Domains, block: int) -> 
         domains.tally[WORK] += 3 * (end - begin)
         spare = -rules.needed[rule]
         for entry in range(begin, end):
-            spare += rules.count[entry] * can_join(domains, rules.neighbor[entry], cluster)
+            spare += rules.rows[entry] * can_join(domains, rules.neighbor[entry], cluster)
             if spare >= ample:
                 break
         if spare < 0:
@@ -53,6 +53,6 @@ def propagate_company(company: WatchedCompany, domains: Domains, block: int) -> 
         if spare >= ample:
             continue
         for entry in range(begin, end):
-            if rules.count[entry] > spare and domains.allowed[rules.neighbor[entry], cluster]:
+            if rules.rows[entry] > spare and domains.allowed[rules.neighbor[entry], cluster]:
                 fix(domains, rules.neighbor[entry], cluster)
     return True

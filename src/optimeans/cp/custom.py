@@ -17,7 +17,7 @@ from numba.extending import intrinsic
 
 from optimeans.arrays import Ints
 from optimeans.cp.domains import WORK, Domains
-from optimeans.cp.jit import inline
+from optimeans.jit import inline
 from optimeans.model import Model
 
 COMPILED, PYTHON, COMPILED_WORK, PYTHON_WORK = range(4)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optimeans.arrays import Bools, Ints
-from optimeans.cp.jit import inline
+from optimeans.jit import inline
 
 FIXED, REMOVED, WORK, NODES = range(4)
 

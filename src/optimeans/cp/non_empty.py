@@ -1,7 +1,7 @@
 """Propagator: every cluster gets a block."""
 
 from optimeans.cp.domains import Domains
-from optimeans.cp.jit import inline
+from optimeans.jit import inline
 
 
 @inline

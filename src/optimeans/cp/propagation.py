@@ -7,9 +7,9 @@ from optimeans.cp.cannot_link import CannotLinks, propagate_cannot_links
 from optimeans.cp.company import WatchedCompany, propagate_company
 from optimeans.cp.custom import PYTHON, Checks, passes_checks
 from optimeans.cp.domains import FIXED, Domains
-from optimeans.cp.jit import inline
 from optimeans.cp.non_empty import propagate_non_empty
 from optimeans.cp.totals import Totals, propagate_totals
+from optimeans.jit import inline
 from optimeans.model import Model
 
 

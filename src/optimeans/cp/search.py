@@ -9,12 +9,12 @@ from optimeans.arrays import Ints
 from optimeans.cp.branch import UNOPENED, Goal, Stack, State, explore
 from optimeans.cp.custom import Checks
 from optimeans.cp.domains import NODES, WORK, Domains
-from optimeans.cp.jit import compiled_for
 from optimeans.cp.lanes import lane_table
 from optimeans.cp.propagation import Rules
 from optimeans.cp.sum_of_squares import Squares
 from optimeans.cp.symmetry import Symmetry
 from optimeans.cp.transport_bound import Transport
+from optimeans.jit import compiled_for
 from optimeans.model import Model
 
 _CALL_WORK = 20_000

@@ -10,8 +10,8 @@ import numpy as np
 
 from optimeans.arrays import Floats
 from optimeans.cp.domains import WORK, Domains, Indices
-from optimeans.cp.jit import inline, signed
 from optimeans.cp.lanes import WIDTH, lane_table, load, store
+from optimeans.jit import inline, signed
 from optimeans.model import Model
 
 MOST_TABULATED = 1200

@@ -8,8 +8,8 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from optimeans.arrays import Bools, Floats, Ints
-from optimeans.cp.jit import inline
 from optimeans.cp.sum_of_squares import Squares
+from optimeans.jit import inline
 from optimeans.model import Model
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from optimeans.arrays import Floats
 from optimeans.cp.domains import WORK, Domains, remove
-from optimeans.cp.jit import inline
+from optimeans.jit import inline
 from optimeans.model import Model
 
 VALUE, LOAD, GAINS, LOSSES = range(4)

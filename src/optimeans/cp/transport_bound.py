@@ -13,10 +13,10 @@ import numpy as np
 
 from optimeans.arrays import Floats
 from optimeans.cp.domains import WORK, Domains
-from optimeans.cp.jit import inline
 from optimeans.cp.lanes import WIDTH, if_equal, if_less, lane_table, load, spread, store, total
 from optimeans.cp.sum_of_squares import Squares
 from optimeans.cp.totals import widened_bounds
+from optimeans.jit import inline
 from optimeans.model import Model
 
 LOWER, UPPER, NEED, ROOM, SLOPE, PER_WEIGHT = range(6)

@@ -32,7 +32,7 @@ def plainly_infeasible(model: Model) -> bool:
         return True
     if (values.max(axis=0) + least > upper.max(axis=0) + noise).any():
         return True
-    available = np.diff(np.append(0, model.company.count.cumsum())[model.company.start])
+    available = np.diff(np.append(0, model.company.rows.cumsum())[model.company.start])
     return bool((available < model.company.needed).any())
 
 

@@ -30,6 +30,8 @@ _ROUNDING = 1e-14
 
 
 class PartsEngine(Engine):
+    portable = True
+
     def __init__(self, model: Model, seed: int, bound_part: BoundPart) -> None:
         self._model, self._seed, self._bound_part = model, seed, bound_part
         k, d = model.n_clusters, model.anchor.shape[1]
@@ -102,4 +104,4 @@ class PartsEngine(Engine):
     ) -> Task:
         ticket = next(self._tickets)
         self._away[ticket] = taken, destination
-        return Task(run, (ticket, *rest), portable=True)
+        return Task(run, (ticket, *rest))

@@ -1,6 +1,9 @@
 """Turn a problem's requirements on rows into a model on must-link blocks."""
 
+from collections.abc import Sequence
+
 import numpy as np
+from numpy.typing import ArrayLike
 
 from optimeans.arrays import Floats, Ints
 from optimeans.constraints.base import Apart, Check, Neighbors, Together, Totals
@@ -73,7 +76,7 @@ def _distinct(pairs: Ints, n_blocks: int) -> Ints:
     return np.column_stack(np.divmod(keys, n_blocks))
 
 
-def _columns(columns: list[Floats], length: int) -> Floats:
+def _columns(columns: Sequence[ArrayLike], length: int) -> Floats:
     return np.array(columns, dtype=np.float64).reshape(len(columns), length).T.copy()
 
 

@@ -13,7 +13,7 @@ from optimeans.model.moments import moments
 
 class Company(NamedTuple):
     """Density on blocks. Rule r holds when the entries `start[r]:start[r + 1]` whose `neighbor`
-    is in the cluster of block `owner[r]` have a `count` of at least `needed[r]` in all.
+    is in the cluster of block `owner[r]` have at least `needed[r]` `rows` in all.
 
     No block is its own neighbour, and `needed` is positive.
     """
@@ -22,7 +22,7 @@ class Company(NamedTuple):
     needed: Ints
     start: Ints
     neighbor: Ints
-    count: Ints
+    rows: Ints
 
 
 @dataclass(frozen=True, eq=False)

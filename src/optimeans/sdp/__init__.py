@@ -1,4 +1,4 @@
-"""Semidefinite branch and cut, after Peng and Wei (2007) and Piccialli, Sudoso and Wiegele (2022)."""
+"""Semidefinite branch and cut, after Peng and Wei (2007) and Piccialli et al. (2022)."""
 
 from optimeans.sdp.engine import SdpEngine, root_bound
 

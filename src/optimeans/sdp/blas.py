@@ -40,7 +40,9 @@ def _call(builder: Any, name: str, *arguments: Any) -> None:
         for a in arguments
     ]
     kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t] * len(pointers))
-    builder.call(cgutils.get_or_insert_function(builder.module, kind, f"optimeans_{name}"), pointers)
+    builder.call(
+        cgutils.get_or_insert_function(builder.module, kind, f"optimeans_{name}"), pointers
+    )
 
 
 def _letter(letter: str) -> Any:
@@ -75,7 +77,9 @@ def _diagonalize(_: Any, matrix: Any, gram: Any, eigenvalues: Any, scratch: Any)
     """
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        a, b, out, work = (_Array(context, builder, *pair) for pair in zip(signature.args, values, strict=True))
+        a, b, out, work = (
+            _Array(context, builder, *pair) for pair in zip(signature.args, values, strict=True)
+        )
         n_integers = builder.add(builder.mul(a.shape[0], _INT(5)), _INT(3))
         integers, reals = work.data, builder.gep(work.data, [n_integers])
         spaces = reals, builder.sub(work.shape[0], n_integers), integers, n_integers

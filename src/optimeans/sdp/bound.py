@@ -43,13 +43,15 @@ def proven_bound(
     # This zeroes u's row and column, and lifts its eigenvalue above all the others.
     _subtract_outer(slack, u, image - (along + size) / 2 * u)
     least = np.linalg.eigvalsh(slack)[: k - 1]
-    limits = given.rho * given.pool.on_rows * terms.limit
+    limits = given.rho * (given.pool.on_rows * terms.limit)
     # A backward-stable eigensolver errs by a small multiple of n * eps * |M| in each value.
     rounding = 4 * (n + 16) * np.finfo(float).eps * (k * size + np.abs(limits).sum())
     value = along + (least if exactly else np.minimum(least, 0)).sum() - limits.sum() - rounding
 
     bound = (objective.inner_cost + objective.scale * max(float(value), 0.0)) * (1 - 1e-11)
-    return objective.ceiling if bound > objective.worst * (1 + 1e-6) else min(bound, objective.ceiling)
+    return (
+        objective.ceiling if bound > objective.worst * (1 + 1e-6) else min(bound, objective.ceiling)
+    )
 
 
 @kernel
@@ -75,14 +77,14 @@ def _assemble(
     squares = 0.0
     for i in range(len(slack)):
         for j in range(i, len(slack)):
-            push, sign = 0.0, np.float64(state[row_start[i] + j])
+            push, sign = 0.0, state[row_start[i] + j] * 1.0
             if allowed[i, j]:
                 push = (slack[i, j] + slack[j, i]) / (2 * np.sqrt(weight[i] * weight[j]))
                 sign = min(sign, 0.0)
             slack[i, j] = slack[j, i] = cost[i, j] + rho * (push + sign)
             magnitude = cost[i, j] + rho * (abs(push) + abs(sign))
             squares += 2 * magnitude * magnitude
-    return np.sqrt(squares)
+    return float(np.sqrt(squares))
 
 
 @kernel

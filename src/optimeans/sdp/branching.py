@@ -1,31 +1,24 @@
-"""Which pair of blocks to branch on."""
+"""When to branch, and on which pair of blocks."""
 
 import numpy as np
 
 from optimeans.arrays import Singles
-from optimeans.sdp.relaxation import Estimate
 from optimeans.sdp.subproblem import Subproblem
-from optimeans.sdp.tuning import P
+
+_LEAST_ROUNDS, _LEAST_WINDOW, _WINDOW_SHARE = 6, 4, 0.15
 
 
 def most_doubtful(sub: Subproblem, embedding: Singles) -> tuple[int, int]:
-    """The pair that the relaxation holds most firmly neither together nor apart."""
+    """The pair that the relaxation holds most firmly neither together nor apart.
+
+    Heavy groups count for more, since a decision on them moves the bound further.
+    """
     n = sub.n_weighty
     Z = embedding.T.copy() @ embedding
     weight = (sub.weight[:n] / sub.weight[:n].mean()).astype(np.float32)
     diagonal = Z.diagonal()
-    if P.br == 0:
-        G = embedding.T @ (((embedding * weight) @ embedding.T) @ embedding)
-        score = np.minimum(Z, G.diagonal()[:, None] + G.diagonal() - 2 * G)
-    else:
-        larger = np.maximum(diagonal[:, None], diagonal)
-        score = np.minimum(Z, larger - Z) / larger
-        if P.br >= 2: score *= np.sqrt(np.outer(weight, weight)) ** P.wp
-        if P.br == 3: score *= np.sqrt(larger)
-        if P.br == 4:
-            c = sub.anchor[:n] + sub.offset[:n]; D = ((c[:, None] - c) ** 2).sum(2); score = score * D ** P.dp
-        if P.br == 5:
-            c = sub.anchor[:n] + sub.offset[:n]; D = ((c[:, None] - c) ** 2).sum(2); r = (Z * D) @ weight; score = score * np.outer(r, r) ** P.dp
+    larger = np.maximum(diagonal[:, None], diagonal)
+    score = np.minimum(Z, larger - Z) / larger * np.sqrt(np.outer(weight, weight))
     score[sub.apart[:n, :n]] = -1
     np.fill_diagonal(score, -1)
     i, j = np.unravel_index(score.argmax(), score.shape)
@@ -47,18 +40,14 @@ def any_open_pair(sub: Subproblem) -> tuple[int, int]:
     return int(sub.leader[i]), int(sub.leader[j])
 
 
-def has_stalled(estimates: list[Estimate], goal: float) -> bool:
-    """Whether branching is likely to reach the goal sooner than more rounds."""
-    if not np.isfinite(estimates[-1]).all():
+def has_stalled(estimates: list[float], goal: float, pace: float) -> bool:
+    """Whether the latest rounds closed less than the share `pace` of the gap."""
+    if not np.isfinite(estimates[-1]):
         return True
-    rounds = len(estimates)
-    if rounds < P.minr:
+    if len(estimates) < _LEAST_ROUNDS:
         return False
-    window = max(P.wr, int(rounds * P.frac))
-    gaps = [goal - estimate.lower for estimate in estimates]
-    gap, earlier = min(gaps[-window:]), min(gaps[:-window])
-    if gap <= 1e-6 * goal:
+    window = max(_LEAST_WINDOW, int(len(estimates) * _WINDOW_SHARE))
+    gap, earlier = goal - max(estimates[-window:]), goal - max(estimates[:-window])
+    if gap <= 1e-6 * goal:  # single precision cannot follow the gap further
         return earlier <= 1e-6 * goal
-    # Z's cost tends to the relaxation's optimum too. While it is near the goal, there is hope.
-    hopeless = all(goal - estimate.upper > P.hope * gap for estimate in estimates[-P.wr :])
-    return (gap > P.stall * earlier and hopeless) or (rounds > P.maxr and gap > P.stall2 * earlier)
+    return gap > (1 - pace) * earlier

@@ -14,6 +14,7 @@ from optimeans.sdp.subproblem import Decision
 
 _START_BYTES = 200e6
 """Open nodes keep their parents' multipliers up to this much memory. The rest start cold."""
+_UNBRANCHED_PACE = 0.05
 
 
 class SdpEngine(Engine):
@@ -52,7 +53,9 @@ class SdpEngine(Engine):
             self._close(node)
         else:
             self._divide(node, outcome.pair)
-        open_bounds = [node.bound for node in self._begun] + [entry[0] for entry in self._waiting[:1]]
+        open_bounds = [node.bound for node in self._begun] + [
+            entry[0] for entry in self._waiting[:1]
+        ]
         self.lower_bound = min([self._closed_bound, *self._running.values(), *open_bounds])
         found = [] if outcome.labels is None else [outcome.labels]
         return Report(outcome.effort, partitions=found, hints=found)
@@ -89,7 +92,8 @@ def root_bound(model: Model, labels: Ints, effort: float, gap: float = 1e-4) -> 
     It starts from `labels`, and stops within `gap` of their cost, or when `effort` is spent.
     """
     best = Incumbent(labels, model.cost(labels))
-    node, spent, *_ = work_on(model, Node(), Brief(best, best.cost * (1 - gap), effort))
+    brief = Brief(best, best.cost * (1 - gap), effort, pace=_UNBRANCHED_PACE)
+    node, spent, *_ = work_on(model, Node(), brief)
     if node.relaxation and node.unproven_effort:
         node.prove(node.relaxation, keep_evidence=False)
         spent += node.relaxation.proof_effort

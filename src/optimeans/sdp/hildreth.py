@@ -160,7 +160,9 @@ def prepare(
     for row in range(len(rows.limit)):
         curvature = np.float32(0)
         for term in range(rows.start[row], rows.start[row + 1]):
-            curvature += rows.coefficient[term] * rows.coefficient[term] * cells[rows.slot[term], MOBILITY]
+            curvature += (
+                rows.coefficient[term] * rows.coefficient[term] * cells[rows.slot[term], MOBILITY]
+            )
             push[rows.slot[term]] += rows.multiplier[row] * rows.coefficient[term]
         rows.step[row] = 1 / curvature if curvature > 0 else 1
     for slot in range(IDLE_SLOTS, len(position)):

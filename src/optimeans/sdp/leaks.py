@@ -12,7 +12,11 @@ from optimeans.arrays import Bools, Floats, Ints, Singles
 from optimeans.jit import kernel
 from optimeans.sdp.subproblem import Subproblem
 from optimeans.sdp.terms import NO_TERMS, Terms
-from optimeans.sdp.tuning import P
+
+_SEEDS = 6
+_SETS_PER_SEED = 2
+_TERMS_PER_ENTRY, _MOST_TERMS = 8, 4e6
+"""Limits on the terms of all sets in force, since each step passes over them."""
 
 
 class LeakCuts:
@@ -58,17 +62,18 @@ class LeakCuts:
     def violated(self, Z: Singles, in_force: Bools, seed: int) -> Bools:
         """Grow sets from a few groups, and keep the worst stages of each."""
         n = len(Z)
-        seeds = np.random.default_rng(seed).choice(n, min(n, P.seeds), replace=False)
+        seeds = np.random.default_rng(seed).choice(n, min(n, _SEEDS), replace=False)
         joined, inside, leak = _grow(Z, self._weight, seeds)
         depth = (self.least_leak(inside) - leak) / np.minimum(inside, n + 1 - inside)
-        which = np.repeat(np.arange(len(seeds)), P.per)
-        stage = np.argsort(-depth, axis=1)[:, : P.per].ravel()
+        which = np.repeat(np.arange(len(seeds)), _SETS_PER_SEED)
+        stage = np.argsort(-depth, axis=1)[:, :_SETS_PER_SEED].ravel()
         members = (joined[which] <= stage[:, None])[depth[which, stage] > 1e-4]
         # A set and its complement give the same cut, and the smaller has fewer terms.
         members ^= members.sum(axis=1, keepdims=True) > n / 2
         used = (in_force[:, self._sub.leader].sum(axis=1) ** 2).sum()
-        affordable = used + (members.sum(axis=1) ** 2).cumsum() < min(P.lk * n * n, 4e6)
-        return members[affordable][:, self._sub.group_of_block]
+        room = min(_TERMS_PER_ENTRY * n * n, _MOST_TERMS) - used
+        affordable = (members.sum(axis=1) ** 2).cumsum() < room
+        return np.asarray(members[affordable][:, self._sub.group_of_block])
 
     def terms(self, sets: Bools) -> Terms:
         if not len(sets):

@@ -11,11 +11,10 @@ from optimeans.model import Model
 from optimeans.sdp.branching import any_open_pair, has_stalled, most_doubtful
 from optimeans.sdp.evidence import Evidence
 from optimeans.sdp.objective import Objective
-from optimeans.sdp.relaxation import Estimate, Relaxation
+from optimeans.sdp.relaxation import Relaxation
 from optimeans.sdp.rounding import round_to_labels
 from optimeans.sdp.start import Start, cold_start, inherit
 from optimeans.sdp.subproblem import Decision, Subproblem
-from optimeans.sdp.tuning import P
 
 
 class Brief(NamedTuple):
@@ -26,6 +25,8 @@ class Brief(NamedTuple):
     """Stop once the bound reaches this."""
     effort: float
     keep_evidence: bool = False
+    pace: float = 0.3
+    """The node has stalled when its latest rounds close less than this share of its gap."""
 
 
 @dataclass(eq=False)
@@ -36,7 +37,7 @@ class Node:
     start: Start | None = None
     relaxation: Relaxation | None = None
     evidence: Evidence | None = None
-    estimates: list[Estimate] = field(default_factory=list)
+    estimates: list[float] = field(default_factory=list)
     unproven_effort: float = 0.0
     """Spent since the multipliers were last turned into a bound."""
     next_attempt: int = 0
@@ -50,11 +51,12 @@ class Node:
         """The relaxation holds the data, so only its start travels between machines."""
         return {**self.__dict__, "start": self.latest_start, "relaxation": None}
 
-    def prove(self, relaxation: Relaxation, keep_evidence: bool) -> None:
+    def prove(self, relaxation: Relaxation, keep_evidence: bool) -> float:
         self.unproven_effort = 0.0
         if (bound := relaxation.bound()) > self.bound:
             self.bound = bound
             self.evidence = relaxation.evidence() if keep_evidence else None
+        return bound
 
 
 class Outcome(NamedTuple):
@@ -82,11 +84,10 @@ def work_on(model: Model, node: Node, brief: Brief) -> Outcome:
     stalled = _run_round(node, relaxation, brief)
     while node.bound < brief.target and not stalled and relaxation.effort - began < brief.effort:
         stalled = _run_round(node, relaxation, brief)
-    if P.v and (stalled or node.bound>=brief.target): print('depth',len(node.decisions),[d.together for d in node.decisions[-1:]],'rounds',len(node.estimates),f'{relaxation.effort:.2f} prim {1-node.estimates[-1].upper/brief.target:.2e} true {1-node.bound/brief.target:.2e}',relaxation.dbg)
     effort, sub = relaxation.effort - began, relaxation.sub
     if node.bound >= brief.target:
         return Outcome(node, effort)
-    if not np.isfinite(node.estimates[-1]).all():
+    if not np.isfinite(node.estimates[-1]):
         node.relaxation = None  # single precision gave out, so the children start afresh
         return Outcome(node, effort, pair=any_open_pair(sub))
     labels = round_to_labels(sub, relaxation.embedding, len(node.estimates))
@@ -101,13 +102,16 @@ def _run_round(node: Node, relaxation: Relaxation, brief: Brief) -> bool:
     node.unproven_effort += relaxation.effort - before
     # A bound above the worst partition's cost shows that there is no partition.
     goal = min(brief.target, objective.worst + 1e-5 * (objective.worst + objective.scale))
-    rounds, stalled = len(node.estimates), has_stalled(node.estimates, goal)
-    promising = estimate.lower >= goal - 5e-7 * objective.scale and rounds >= node.next_attempt
+    rounds, stalled = len(node.estimates), has_stalled(node.estimates, goal, brief.pace)
+    promising = estimate >= goal - 5e-7 * objective.scale and rounds >= node.next_attempt
     if promising:
         node.next_attempt = rounds + 1 + rounds // 20
     if stalled or promising or node.unproven_effort > 0.05 + 12 * relaxation.proof_effort:
-        node.prove(relaxation, brief.keep_evidence)
-    if P.v>1 and rounds%(P.v-1)==0: print('  ',rounds,f'{relaxation.effort:.2f} est {1-estimate.lower/goal:.2e} prim {1-estimate.upper/goal:.2e} true {1-node.bound/goal:.2e}',relaxation.dbg)
+        bound = node.prove(relaxation, brief.keep_evidence)
+        # The estimate runs far ahead of the bound only when the tracking has missed a direction.
+        if bound < goal and estimate - bound > max(0.3 * (goal - bound), 1e-6 * objective.scale):
+            relaxation.look_afresh()
+            node.estimates = [min(earlier, node.bound) for earlier in node.estimates]
     return stalled
 
 

@@ -17,7 +17,7 @@ from optimeans.sdp.subproblem import Subproblem
 
 @dataclass(frozen=True, eq=False)
 class Objective:
-    """A partition that costs less than `ceiling` costs at least `inner_cost + scale * <cost, Z>`."""
+    """A partition cheaper than `ceiling` costs at least `inner_cost + scale * <cost, Z>`."""
 
     ceiling: float
     inner_cost: float
@@ -44,14 +44,14 @@ class Objective:
 
     @property
     def fixed_vector(self) -> Floats:
-        return np.sqrt(self.weight / self.weight.sum())
+        return np.asarray(np.sqrt(self.weight / self.weight.sum()))
 
 
 @strict_kernel
 def _costs(
     anchor: Floats, offset: Floats, weight: Floats, room: float, scale: float, allowed: Bools
 ) -> Floats:
-    """Also forbids each pair that alone costs more than `room`, so outliers cannot set the scale."""
+    """Also forbids each pair that alone costs more than `room`, so no outlier sets the scale."""
     n = len(allowed)
     cost = np.zeros((n, n))
     for i in range(n):

@@ -74,7 +74,9 @@ def apply(packed: Singles, row_start: Ints, vectors: Singles, out: Singles) -> N
 
 
 @kernel
-def merge(packed: Singles, row_start: Ints, group: Ints, share: Singles, new_start: Ints) -> Singles:
+def merge(
+    packed: Singles, row_start: Ints, group: Ints, share: Singles, new_start: Ints
+) -> Singles:
     """`P' matrix P`, where row i of P holds `share[i]` in column `group[i]`."""
     merged = np.zeros(new_start[-1] + len(new_start), dtype=np.float32)
     for i in range(len(row_start)):

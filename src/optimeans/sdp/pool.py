@@ -12,8 +12,9 @@ from optimeans.sdp.rows import LinearRows
 from optimeans.sdp.subproblem import Subproblem
 from optimeans.sdp.terms import Terms
 from optimeans.sdp.triangles import Corners
-from optimeans.sdp.tuning import P
 
+_NEW_PER_GROUP = 15
+"""Triangle cuts added in a round."""
 
 Names = NDArray[Any]
 """One row for each inequality: its corners, its key or its set."""
@@ -57,8 +58,8 @@ class Separator:
 
     def refreshed(self, pool: Pool, Z: Singles, seed: int) -> Pool:
         """Drop the idle inequalities, and add the most violated."""
-        found, depth = triangles.violated(Z, self._lightness, P.win, P.span, seed)
-        if (surplus := len(found) - int(P.add * len(Z))) > 0:
+        found, depth = triangles.violated(Z, self._lightness, seed)
+        if (surplus := len(found) - _NEW_PER_GROUP * len(Z)) > 0:
             found = found.take(np.sort(depth.argpartition(surplus)[surplus:]), axis=0)
         # A repeated triangle only shares its multiplier, and is rarer than a search for it is dear.
         corners, on_triangles = _renewed(pool.corners, pool.on_triangles, found)

@@ -79,7 +79,9 @@ def _orthonormalize(vectors: Singles, first: int) -> None:
                 _add(row, -_dot(row, vectors[earlier]), vectors[earlier])
             length = np.sqrt(_dot(row, row))
             for i in range(len(row)):
-                row[i] = row[i] / length if length > 1e-10 else np.sin((i + 1.0) ** 2 * (v + attempt))
+                row[i] = (
+                    row[i] / length if length > 1e-10 else np.sin((i + 1.0) ** 2 * (v + attempt))
+                )
             # A pass that cancels most of a row leaves it less than orthogonal.
             if 0.5 < length < 1.001:
                 break
@@ -100,7 +102,9 @@ def _add(row: Singles, times: np.float32, other: Singles) -> None:
 
 
 @helper
-def project(spectrum: Spectrum, trace: int, exact: bool, margin: float, factor: Singles) -> tuple[int, float]:
+def project(
+    spectrum: Spectrum, trace: int, exact: bool, margin: float, factor: Singles
+) -> tuple[int, float]:
     """Write F such that F'F is the projection, and return how many rows it has.
 
     The eigenvalues off u are lowered alike until those left positive sum to `trace`, or to at

@@ -4,13 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optimeans.arrays import Ints, Singles
+from optimeans.arrays import Floats, Ints, Singles
 from optimeans.sdp import panels
 from optimeans.sdp.bound import Multipliers
 from optimeans.sdp.objective import Objective
 from optimeans.sdp.pool import Pool
 from optimeans.sdp.subproblem import Subproblem
-from optimeans.sdp.tuning import P
 
 
 class Start(NamedTuple):
@@ -19,7 +18,7 @@ class Start(NamedTuple):
     """Guesses at the leading eigenvectors."""
     leader: Ints
     """A block of each group."""
-    weight: Singles
+    weight: Floats
     scale: float
 
     @property
@@ -45,7 +44,7 @@ def cold_start(sub: Subproblem, objective: Objective, block_labels: Ints | None)
     # Within a cluster the cost is `radius[i] + radius[j]`, less a semidefinite part.
     mean_cost = np.einsum("ij,ij,j->i", objective.cost, same, root) / (root * cluster_weight)
     radius = mean_cost - np.bincount(labels, weight * mean_cost)[labels] / (2 * cluster_weight)
-    level = (root * (radius + P.init / (2 * k * cluster_weight))).astype(np.float32)
+    level = (root * (radius + 1 / (4 * k * cluster_weight))).astype(np.float32)
     state = np.column_stack([level, root]).astype("f4") @ np.vstack([root, level]).astype("f4")
     state -= objective.cost
     np.minimum(state, 0, out=state, where=objective.allowed)
@@ -61,9 +60,13 @@ def inherit(parent: Start, sub: Subproblem, objective: Objective) -> Start:
     group = sub.group_of_block[parent.leader]
     # The isometry that averages the members of each new group.
     share = np.sqrt(parent.weight / np.bincount(group, parent.weight)[group]).astype(np.float32)
-    state = panels.merge(old.state, panels.row_starts(len(group)), group, share, panels.row_starts(n))
+    state = panels.merge(
+        old.state, panels.row_starts(len(group)), group, share, panels.row_starts(n)
+    )
     vectors = np.zeros((n, len(parent.vectors)), dtype=np.float32)
     np.add.at(vectors, group, (parent.vectors * share).T)
 
-    multipliers = Multipliers(old.rho * parent.scale / objective.scale, old.pool.merged(group), state)
+    multipliers = Multipliers(
+        old.rho * parent.scale / objective.scale, old.pool.merged(group), state
+    )
     return Start(multipliers, vectors.T[: n - 1], sub.leader[:n], objective.weight, objective.scale)

@@ -48,7 +48,9 @@ def run_steps(
     rank, level = 0, 0.0
     for _ in range(n_steps):
         spectrum.track(iterate.reflection, iterate.row_start, eigen)
-        rank, level = spectrum.project(eigen, settings.trace, settings.exact_trace, settings.margin, factor)
+        rank, level = spectrum.project(
+            eigen, settings.trace, settings.exact_trace, settings.margin, factor
+        )
         _pull(iterate, factor[:rank], settings, product)
         hildreth.project(iterate.state, iterate.reflection, touched, triangles, rows)
     return rank, level
@@ -79,17 +81,16 @@ def _pull(iterate: Iterate, factor: Singles, settings: Settings, product: Single
 
 
 @kernel
-def survey(iterate: Iterate, rho: float, primal: Singles, dual: Singles) -> tuple[float, float, float]:
-    """Overwrite `primal` with Y and `dual` with -M. Return how far each moved, and Y's cost."""
-    zero = primal_move = dual_move = cost = np.float32(0)
+def survey(iterate: Iterate, rho: float, primal: Singles, dual: Singles) -> tuple[float, float]:
+    """Overwrite `primal` with Y and `dual` with -M. Return how far each moved."""
+    zero = primal_move = dual_move = np.float32(0)
     for cell in range(len(primal)):
         feasible = max(iterate.state[cell], zero) if iterate.allowed[cell] else zero
         slack = np.float32(rho) * (iterate.reflection[cell] - feasible)
         primal_move += (feasible - primal[cell]) * (feasible - primal[cell])
         dual_move += (slack - dual[cell]) * (slack - dual[cell])
-        cost += feasible * iterate.cost[cell]
         primal[cell], dual[cell] = feasible, slack
-    return np.sqrt(primal_move), np.sqrt(dual_move), 2.0 * cost
+    return np.sqrt(primal_move), np.sqrt(dual_move)
 
 
 @kernel

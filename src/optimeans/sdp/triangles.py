@@ -10,21 +10,22 @@ from optimeans.arrays import Singles
 from optimeans.jit import helper, kernel
 
 Corners = NDArray[np.int32]
+WINDOW = 16
+SPAN = 400
+"""The most values of i that are tried with each j."""
 # Knuth's linear congruential generator.
 _MULTIPLIER, _INCREMENT = np.uint64(6364136223846793005), np.uint64(1442695040888963407)
 
 
 @kernel
-def violated(
-    Z: Singles, lightness: Singles, window: int, span: int, seed: int
-) -> tuple[Corners, Singles]:
+def violated(Z: Singles, lightness: Singles, seed: int) -> tuple[Corners, Singles]:
     """For each (i, j), the worst cut over a random window of h, and its squared distance from Z.
 
     A short window is as useful as the worst h of all, which is the same few for most pairs.
     Successive cuts differ in i, so a sweep does not wait on one diagonal entry.
     """
     n = len(Z)
-    window, span = min(window, n), min(span, n)
+    window, span = min(WINDOW, n), min(SPAN, n)
     corners = np.empty((n * span, 3), dtype=np.int32)
     depth = np.empty(n * span, dtype=np.float32)
     # The index of h rides in the low bits of a positive float, so one integer maximum finds both.
@@ -45,14 +46,14 @@ def violated(
             random = random * _MULTIPLIER + _INCREMENT
             first = _below(n - window + 1, random)
             near, far = Z[i, first : first + window], Z[j, first : first + window]
-            for h in range(window):
-                gains[h] = near[h] - far[h]
+            for place in range(window):
+                gains[place] = near[place] - far[place]
             if first <= i < first + window:
                 gains[i - first] = 0
             best = np.int32(0)
-            for h in range(window):
-                best = max(best, np.int32((gain_bits[h] & ~4095) | h))
-            h = first + (best & 4095)
+            for place in range(window):
+                best = max(best, np.int32((gain_bits[place] & ~4095) | place))
+            h = first + int(best & 4095)
             excess = Z[j, i] - diagonal[i]
             curvature = lightness[i] * (2 * lightness[i] + lightness[j])
             if best >= 4096 and h != j and Z[i, h] > floor:

@@ -16,9 +16,13 @@ def result_of(
     if labels is None:
         status = Status.INFEASIBLE if lower_bound == np.inf else Status.UNKNOWN
     elif lower_bound > wcss * (1 + OPTIMALITY):
-        raise RuntimeError(f"a fault in optimeans: its bound {lower_bound} is above the WCSS {wcss}")
+        raise RuntimeError(
+            f"a fault in optimeans: its bound {lower_bound} is above the WCSS {wcss}"
+        )
     else:
-        status = Status.OPTIMAL if relative_gap(wcss, lower_bound) <= OPTIMALITY else Status.FEASIBLE
+        status = (
+            Status.OPTIMAL if relative_gap(wcss, lower_bound) <= OPTIMALITY else Status.FEASIBLE
+        )
     proven = status in (Status.OPTIMAL, Status.INFEASIBLE)
     return Result(
         status=status,

@@ -35,7 +35,9 @@ class Team:
             self.sdp, self.rbba = _sdp(options), RbbaEngine(model, RBBA.ordering, RBBA.model, seed)
         members = self.heuristic, self.sdp, self.rbba, parts
         self.engines: list[Engine] = [engine for engine in members if engine is not None]
-        self.provers: list[Engine] = [self.sdp] if self.sdp and options.certificate else self.engines
+        self.provers: list[Engine] = (
+            [self.sdp] if self.sdp and options.certificate else self.engines
+        )
         """Those whose bounds count."""
         self._effort = dict.fromkeys(self.engines, 0.0)
         self._improved_at = 0.0
