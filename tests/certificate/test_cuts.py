@@ -20,6 +20,8 @@ def some_cuts(rng, scope):
         yield "signs", {"members": rng.integers(-n, n + 1, (1, rng.integers(1, 7)))}
         if scope.is_whole:
             yield "leaks", {"sets": rng.integers(0, 2, (1, n))}
+            yield "ratios", {"groups": rng.integers(n, size=(1, 2)), "ratio": 1.0}
+            yield "cliques", {"groups": np.resize(rng.permutation(n), (1, statement.k + 1))}
         for place in statement.densities:
             yield "company", {"constraint": place, "rows": row}
         for place, total in statement.totals.items():

@@ -17,6 +17,7 @@ from optimeans.certificate.groups import EPSILON
 from optimeans.certificate.statement import Statement
 
 _MOST_SIGNS = 32
+_MOST_TERMS = 10**8
 
 
 class Scope(NamedTuple):
@@ -40,6 +41,17 @@ class Scope(NamedTuple):
     def owners(self, rows: Ints) -> Ints:
         require((self.place[rows] < len(self.weight)).all(), "a cut is on a group that is left out")
         return self.place[rows]
+
+    def cluster_weights(self) -> tuple[float, float]:
+        """The least and the most that a cluster may weigh, by the bounds on its totals."""
+        require(self.is_whole, "a cut on the weights of clusters needs every group")
+        lightest, heaviest = 0.0, float(self.weight.sum())
+        for total in self.statement.totals.values():
+            if total.values.min() >= 0 and (values := self.sums(total.values)).min() > 0:
+                (least, most), rate = total.limits, self.weight / values
+                lightest = max(lightest, least * rate.min())
+                heaviest = min(heaviest, most * rate.max())
+        return lightest, heaviest
 
 
 class Inequality(NamedTuple):
@@ -120,21 +132,50 @@ def company(scope: Scope, cuts: Fields) -> Inequality:
     return Inequality(matrix, EPSILON * size, np.zeros(0))
 
 
+def ratios(scope: Scope, cuts: Fields) -> Inequality:
+    """`r * (Z[i,i] - Z[i,j]) <= Z[j,j] - Z[i,j]`, for r up to the lightest over the heaviest.
+
+    Both sides are 0 if i and j are together, and otherwise hold one over their clusters' weights.
+    """
+    (lightest, heaviest), n = scope.cluster_weights(), len(scope.weight)
+    require(heaviest > 0, "a ratio cut is on clusters without weight")
+    i, j = cuts.integers("groups", (None, 2), 0, n - 1).T
+    multiplier = cuts.non_negative("multipliers", len(i))
+    require(0 <= (stated := cuts.number("ratio")) <= 1, "the ratio of a cut is not from 0 to 1")
+    r = min(stated, lightest / heaviest * (1 - 4 * EPSILON * (len(scope.group) + 2)))
+    entries = np.concatenate([i * n + i, i * n + j, j * n + j])
+    return _summed(n, entries, np.outer([r, 1 - r, -1], multiplier).ravel(), np.zeros(0))
+
+
+def cliques(scope: Scope, cuts: Fields) -> Inequality:
+    """Of k + 1 groups, two share a cluster. Their entry is at least one over the heaviest."""
+    (_, heaviest), n, k = scope.cluster_weights(), len(scope.weight), scope.statement.k
+    require(heaviest > 0, "a clique cut is on clusters without weight")
+    members = cuts.integers("groups", (None, k + 1), 0, n - 1)
+    require(members.size * k <= _MOST_TERMS, "the clique cuts of a leaf have too many terms")
+    multiplier = cuts.non_negative("multipliers", len(members))
+    first, second = np.triu_indices(k + 1, 1)
+    entries = (members[:, first] * n + members[:, second]).ravel()
+    least = 1 / heaviest * (1 - 4 * EPSILON * (len(scope.group) + 2))
+    return _summed(n, entries, -multiplier.repeat(len(first)), -least * multiplier)
+
+
+def _summed(n: int, entries: Ints, terms: Floats, limits: Floats) -> Inequality:
+    matrix, size = (np.bincount(entries, x, n * n).reshape(n, n) for x in (terms, np.abs(terms)))
+    count = np.bincount(entries, minlength=n * n).reshape(n, n)
+    return Inequality(matrix.astype(np.float64), EPSILON * (count + 2.0) * size, limits)
+
+
 def leaks(scope: Scope, cuts: Fields) -> Inequality:
     """A set that does not weigh as much as some whole clusters must share one with the rest.
 
     A cluster with weight a in the set and b outside adds `a * a / (a + b)` to the set's sum of
     `weight[i] * weight[j] * Z[i,j]`. That falls short of a by the leak, `a * b / (a + b)`.
     """
-    require(scope.is_whole, "a leak cut needs every group")
+    lightest, heaviest = scope.cluster_weights()
     members = cuts.integers("sets", (None, len(scope.weight)), 0, 1) * scope.weight
     multiplier = cuts.non_negative("multipliers", len(members))
     whole = float(scope.weight.sum())
-    lightest, heaviest = 0.0, whole
-    for total in scope.statement.totals.values():
-        if total.values.min() >= 0 and (values := scope.sums(total.values)).min() > 0:
-            (least, most), rate = total.limits, scope.weight / values
-            lightest, heaviest = max(lightest, least * rate.min()), min(heaviest, most * rate.max())
     inside = members.sum(axis=1)
     leak = least_leak(inside, whole, scope.statement.k, lightest, heaviest)
     matrix = (members.T * multiplier) @ members
@@ -167,5 +208,7 @@ FAMILIES: dict[str, Callable[[Scope, Fields], Inequality]] = {
     "signs": signs,
     "totals": totals,
     "company": company,
+    "ratios": ratios,
+    "cliques": cliques,
     "leaks": leaks,
 }

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from optimeans.arrays import Ints
+from optimeans.arrays import Floats, Ints
 from optimeans.certificate.checker import LEAF, status_of
 from optimeans.certificate.container import Certificate, fingerprint
 from optimeans.certificate.statement import MOST_BLOCKS, MOST_ROWS_WITH_DISTANCES
@@ -24,7 +24,9 @@ from optimeans.constraints import (
 from optimeans.constraints.base import Neighbors, Together, Totals
 from optimeans.model import Model, Problem
 from optimeans.sdp.evidence import Branch, Evidence
-from optimeans.sdp.rows import AT_LEAST, COMPANY
+from optimeans.sdp.leaks import LeakCuts
+from optimeans.sdp.ratios import RatioCuts
+from optimeans.sdp.rows import AT_LEAST, COMPANY, LinearRows
 
 _KINDS = (MustLink, CannotLink, Labels, Size, Capacity, Diameter, Split, Density)
 
@@ -133,23 +135,33 @@ def _cuts(evidence: Evidence, names: _Names) -> Iterator[Content]:
     i, j, h = evidence.corners.T + 1
     members = np.column_stack([-i, j, np.where(h == j, 0, h)]).astype(np.int16)
     yield {"family": "signs", "members": members, "multipliers": evidence.on_triangles}
-    yield {
-        "family": "leaks",
-        "sets": evidence.sets.astype(np.uint8),
-        "multipliers": evidence.on_sets,
-    }
+    for family, (cuts, multipliers) in evidence.rows.items():
+        if family is LinearRows:
+            yield from _linear_cuts(cuts, multipliers, names)
+        elif family is LeakCuts:
+            sets = cuts[:, evidence.leader].astype(np.uint8)
+            yield {"family": "leaks", "sets": sets, "multipliers": multipliers}
+        else:
+            groups = evidence.group_of_block[cuts].astype(np.int16)
+            content: Content = {"family": "cliques", "groups": groups, "multipliers": multipliers}
+            if family is RatioCuts:
+                lightest, heaviest = evidence.cluster_weights
+                content |= {"family": "ratios", "ratio": lightest / heaviest}
+            yield content
 
-    kind, block, which = evidence.keys.T
-    for side, total in np.unique(evidence.keys[kind != COMPANY][:, ::2], axis=0).tolist():
+
+def _linear_cuts(cuts: Ints, multipliers: Floats, names: _Names) -> Iterator[Content]:
+    kind, block, which = cuts.T
+    for side, total in np.unique(cuts[kind != COMPANY][:, ::2], axis=0).tolist():
         chosen = (kind == side) & (which == total)
         yield {
             "family": "totals",
             "constraint": names.total_place[total],
             "side": "min" if side == AT_LEAST else "max",
             "rows": names.row[block[chosen]],
-            "multipliers": evidence.on_keys[chosen],
+            "multipliers": multipliers[chosen],
         }
-    rule, on_rules = which[kind == COMPANY], evidence.on_keys[kind == COMPANY]
+    rule, on_rules = which[kind == COMPANY], multipliers[kind == COMPANY]
     for place in np.unique(names.rule_place[rule]).tolist():
         chosen = names.rule_place[rule] == place
         yield {

@@ -96,5 +96,5 @@ def root_bound(model: Model, labels: Ints, effort: float, gap: float = 1e-4) -> 
     node, spent, *_ = work_on(model, Node(), brief)
     if node.relaxation and node.unproven_effort:
         node.prove(node.relaxation, keep_evidence=False)
-        spent += node.relaxation.proof_effort
+        spent = node.relaxation.effort
     return node.bound, spent

@@ -10,7 +10,7 @@ from optimeans.sdp import panels
 from optimeans.sdp.bound import Multipliers
 from optimeans.sdp.objective import Objective
 from optimeans.sdp.subproblem import Subproblem
-from optimeans.sdp.terms import Terms
+from optimeans.sdp.terms import Family, Names, Terms
 from optimeans.sdp.triangles import Corners
 
 
@@ -27,11 +27,10 @@ class Evidence(NamedTuple):
     list the upper triangle, row by row."""
     corners: Corners
     on_triangles: Singles
-    keys: Ints
-    on_keys: Floats
-    sets: Bools
-    """Flags on the relaxed groups."""
-    on_sets: Floats
+    rows: dict[type[Family], tuple[Names, Floats]]
+    """The other inequalities, and their multipliers."""
+    group_of_block: Ints
+    cluster_weights: tuple[float, float]
 
 
 @dataclass
@@ -52,7 +51,7 @@ def gather_evidence(
     n, pool = sub.n_weighty, given.pool
     i, j = np.triu_indices(n)
     state, allowed = given.state[panels.row_starts(n)[i] + j], objective.allowed[i, j]
-    on_keys, on_sets = np.split(pool.on_rows / terms.size, [len(pool.keys)])
+    rows = pool.by_family(pool.on_rows / terms.size)
     return Evidence(
         ceiling=objective.ceiling,
         scale=objective.scale * given.rho,
@@ -61,8 +60,7 @@ def gather_evidence(
         on_entries=np.where(allowed, np.maximum(-state, 0), -state),
         corners=pool.corners[pool.on_triangles > 0],
         on_triangles=pool.on_triangles[pool.on_triangles > 0],
-        keys=pool.keys[on_keys > 0],
-        on_keys=on_keys[on_keys > 0],
-        sets=pool.sets[on_sets > 0][:, sub.leader[:n]],
-        on_sets=on_sets[on_sets > 0],
+        rows={kind: (names[on > 0], on[on > 0]) for kind, (names, on) in rows.items()},
+        group_of_block=sub.group_of_block,
+        cluster_weights=sub.cluster_weights,
     )

@@ -11,7 +11,7 @@ import numpy as np
 from optimeans.arrays import Bools, Floats, Ints, Singles
 from optimeans.jit import kernel
 from optimeans.sdp.subproblem import Subproblem
-from optimeans.sdp.terms import NO_TERMS, Terms
+from optimeans.sdp.terms import Family, Terms
 
 _SEEDS = 6
 _SETS_PER_SEED = 2
@@ -19,22 +19,12 @@ _TERMS_PER_ENTRY, _MOST_TERMS = 8, 4e6
 """Limits on the terms of all sets in force, since each step passes over them."""
 
 
-class LeakCuts:
-    """Sets are rows of flags on blocks, so they keep their meaning further down the tree.
-
-    The cuts need bounds on a cluster's weight. Sizes give them, when all rows weigh the same.
-    """
+class LeakCuts(Family):
+    """A name is a set, as a flag for each block."""
 
     def __init__(self, sub: Subproblem, weight: Floats) -> None:
         self._sub, self._weight = sub, weight
-        self._least, self._most = 0.0, np.inf
-        block_weight = sub.model.weight
-        for values, lower, upper in zip(sub.model.values.T, sub.lower, sub.upper, strict=True):
-            alike = np.array_equal(values * block_weight[0], block_weight * values[0])
-            if alike and values.min() > 0 and sub.n_weighty == sub.n_groups:
-                per_value = len(weight) / values.sum()
-                self._least = max(self._least, lower * per_value)
-                self._most = min(self._most, upper * per_value)
+        self._least, self._most = sub.cluster_weights
 
     def __bool__(self) -> bool:
         return bool(self._most < len(self._weight))
@@ -59,10 +49,10 @@ class LeakCuts:
         leak = np.where(possible, np.minimum(a * (size - a), b * (size - b)) / size, np.inf)
         return np.asarray(np.minimum(leak.min(axis=0), inside) - 1e-14 * total)
 
-    def violated(self, Z: Singles, in_force: Bools, seed: int) -> Bools:
+    def violated(self, Z: Singles, in_force: Bools, rng: np.random.Generator) -> Bools:
         """Grow sets from a few groups, and keep the worst stages of each."""
         n = len(Z)
-        seeds = np.random.default_rng(seed).choice(n, min(n, _SEEDS), replace=False)
+        seeds = rng.choice(n, min(n, _SEEDS), replace=False)
         joined, inside, leak = _grow(Z, self._weight, seeds)
         depth = (self.least_leak(inside) - leak) / np.minimum(inside, n + 1 - inside)
         which = np.repeat(np.arange(len(seeds)), _SETS_PER_SEED)
@@ -70,15 +60,13 @@ class LeakCuts:
         members = (joined[which] <= stage[:, None])[depth[which, stage] > 1e-4]
         # A set and its complement give the same cut, and the smaller has fewer terms.
         members ^= members.sum(axis=1, keepdims=True) > n / 2
-        used = (in_force[:, self._sub.leader].sum(axis=1) ** 2).sum()
+        used = (in_force[:, self._sub.leader].sum(axis=1) ** 2).sum() if len(in_force) else 0
         room = min(_TERMS_PER_ENTRY * n * n, _MOST_TERMS) - used
         affordable = (members.sum(axis=1) ** 2).cumsum() < room
         return np.asarray(members[affordable][:, self._sub.group_of_block])
 
-    def terms(self, sets: Bools) -> Terms:
-        if not len(sets):
-            return NO_TERMS
-        members, weight = sets[:, self._sub.leader], self._weight
+    def terms(self, names: Bools) -> Terms:
+        members, weight = names[:, self._sub.leader], self._weight
         owner, member = np.nonzero(members)
         # Each member pairs with itself and with the later members of its set.
         partners = members.sum(axis=1).cumsum()[owner] - np.arange(len(owner))
@@ -87,7 +75,7 @@ class LeakCuts:
         i, j, inside = member[first], member[second], members @ weight
         coefficient = weight[i] * weight[j] * (2 - (i == j))
         limit = inside - self.least_leak(inside)
-        return Terms(owner[first], i, j, coefficient, limit, np.ones(len(sets)))
+        return Terms(owner[first], i, j, coefficient, limit, np.ones(len(names)))
 
 
 @kernel

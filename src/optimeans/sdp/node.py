@@ -8,13 +8,18 @@ import numpy as np
 from optimeans.arrays import Ints
 from optimeans.engine import Incumbent
 from optimeans.model import Model
-from optimeans.sdp.branching import any_open_pair, has_stalled, most_doubtful
+from optimeans.sdp import effort
+from optimeans.sdp.branching import any_open_pair, has_stalled, most_telling
 from optimeans.sdp.evidence import Evidence
 from optimeans.sdp.objective import Objective
 from optimeans.sdp.relaxation import Relaxation
 from optimeans.sdp.rounding import round_to_labels
 from optimeans.sdp.start import Start, cold_start, inherit
 from optimeans.sdp.subproblem import Decision, Subproblem
+
+_LONGEST_UNREST = 25
+"""A node that is not calm is not judged to have stalled, for this many rounds."""
+_MOST_REPRIEVES = 2
 
 
 class Brief(NamedTuple):
@@ -42,6 +47,7 @@ class Node:
     """Spent since the multipliers were last turned into a bound."""
     next_attempt: int = 0
     """The first round in which to try again for a bound that closes the node."""
+    reprieves: int = 0
 
     @property
     def latest_start(self) -> Start | None:
@@ -84,15 +90,15 @@ def work_on(model: Model, node: Node, brief: Brief) -> Outcome:
     stalled = _run_round(node, relaxation, brief)
     while node.bound < brief.target and not stalled and relaxation.effort - began < brief.effort:
         stalled = _run_round(node, relaxation, brief)
-    effort, sub = relaxation.effort - began, relaxation.sub
+    spent, sub = relaxation.effort - began, relaxation.sub
     if node.bound >= brief.target:
-        return Outcome(node, effort)
+        return Outcome(node, spent)
     if not np.isfinite(node.estimates[-1]):
         node.relaxation = None  # single precision gave out, so the children start afresh
-        return Outcome(node, effort, pair=any_open_pair(sub))
+        return Outcome(node, spent, pair=any_open_pair(sub))
     labels = round_to_labels(sub, relaxation.embedding, len(node.estimates))
-    pair = most_doubtful(sub, relaxation.embedding) if stalled else None
-    return Outcome(node, effort, stalled, pair, labels)
+    pair = most_telling(sub, relaxation.embedding, labels) if stalled else None
+    return Outcome(node, spent, stalled, pair, labels)
 
 
 def _run_round(node: Node, relaxation: Relaxation, brief: Brief) -> bool:
@@ -102,16 +108,24 @@ def _run_round(node: Node, relaxation: Relaxation, brief: Brief) -> bool:
     node.unproven_effort += relaxation.effort - before
     # A bound above the worst partition's cost shows that there is no partition.
     goal = min(brief.target, objective.worst + 1e-5 * (objective.worst + objective.scale))
-    rounds, stalled = len(node.estimates), has_stalled(node.estimates, goal, brief.pace)
+    rounds = len(node.estimates)
+    stalled = has_stalled(node.estimates, goal, brief.pace)
+    stalled &= relaxation.calm or rounds > _LONGEST_UNREST or not np.isfinite(estimate)
     promising = estimate >= goal - 5e-7 * objective.scale and rounds >= node.next_attempt
     if promising:
         node.next_attempt = rounds + 1 + rounds // 20
-    if stalled or promising or node.unproven_effort > 0.05 + 12 * relaxation.proof_effort:
-        bound = node.prove(relaxation, brief.keep_evidence)
-        # The estimate runs far ahead of the bound only when the tracking has missed a direction.
-        if bound < goal and estimate - bound > max(0.3 * (goal - bound), 1e-6 * objective.scale):
-            relaxation.look_afresh()
-            node.estimates = [min(earlier, node.bound) for earlier in node.estimates]
+    overdue = node.unproven_effort > 0.05 + 12 * effort.of_proof(relaxation.sub.n_weighty)
+    if not (stalled or promising or overdue):
+        return False
+
+    bound = node.prove(relaxation, brief.keep_evidence)
+    # The estimate runs far ahead of the bound only when the tracking has missed a direction.
+    if bound < goal and estimate - bound > max(0.3 * (goal - bound), 1e-6 * objective.scale):
+        relaxation.look_afresh()
+        node.estimates = [min(earlier, node.bound) for earlier in node.estimates]
+        if stalled and estimate - bound > abs(goal - estimate) and node.reprieves < _MOST_REPRIEVES:
+            node.estimates, node.reprieves = node.estimates[-2:], node.reprieves + 1
+            return False
     return stalled
 
 

@@ -1,38 +1,49 @@
 """The inequalities in force at a node, with their multipliers, and how they come and go."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
-from optimeans.arrays import Bools, Floats, Ints, Singles
+from optimeans.arrays import Floats, Ints, Singles
 from optimeans.sdp import triangles
+from optimeans.sdp.cliques import CliqueCuts
 from optimeans.sdp.leaks import LeakCuts
+from optimeans.sdp.ratios import RatioCuts
 from optimeans.sdp.rows import LinearRows
 from optimeans.sdp.subproblem import Subproblem
-from optimeans.sdp.terms import Terms
+from optimeans.sdp.terms import Family, Names, Terms, joined
 from optimeans.sdp.triangles import Corners
 
+_FAMILIES: tuple[type[Family], ...] = (LinearRows, RatioCuts, CliqueCuts, LeakCuts)
 _NEW_PER_GROUP = 15
 """Triangle cuts added in a round."""
 
-Names = NDArray[Any]
-"""One row for each inequality: its corners, its key or its set."""
-
 
 class Pool(NamedTuple):
+    """Triangles are most of it, so they have kernels of their own. The rest are rows of terms."""
+
     corners: Corners
     on_triangles: Singles
-    keys: Ints
-    sets: Bools
+    names: dict[type[Family], Names]
     on_rows: Singles
-    """For the keyed rows, and then for the leak cuts on the sets."""
+    """For each family in turn."""
 
     @classmethod
-    def empty(cls, sub: Subproblem) -> "Pool":
+    def empty(cls) -> Self:
         none = np.empty(0, dtype=np.float32)
-        keys, sets = np.empty((0, 3), dtype=np.int64), np.empty((0, sub.model.n_blocks), dtype=bool)
-        return cls(keys.astype(np.int32), none, keys, sets, none)
+        return cls(np.empty((0, 3), dtype=np.int32), none, {}, none)
+
+    @property
+    def n_bytes(self) -> int:
+        arrays = self.corners, self.on_triangles, self.on_rows, *self.names.values()
+        return sum(array.nbytes for array in arrays)
+
+    def by_family(self, on_rows: Names) -> dict[type[Family], tuple[Names, Names]]:
+        """Each family's names, and its share of these multipliers."""
+        shares = {}
+        for kind, names in self.names.items():
+            shares[kind], on_rows = (names, on_rows[: len(names)]), on_rows[len(names) :]
+        return shares
 
     def merged(self, group: Ints) -> "Pool":
         """A copy for when each old group has become part of `group[old]`."""
@@ -43,7 +54,7 @@ class Pool(NamedTuple):
         # Multipliers act on Z, whose unit is one over the mean weight.
         unit = np.float32((group.max() + 1) / len(group))
         on_triangles, on_rows = self.on_triangles[kept] * unit, self.on_rows * unit
-        return Pool(corners.compress(kept, axis=0), on_triangles, self.keys, self.sets, on_rows)
+        return Pool(corners.compress(kept, axis=0), on_triangles, self.names, on_rows)
 
 
 class Separator:
@@ -51,33 +62,40 @@ class Separator:
 
     def __init__(self, sub: Subproblem, weight: Floats) -> None:
         self._lightness = (1 / weight).astype(np.float32)
-        self._rows, self._leaks = LinearRows(sub, weight), LeakCuts(sub, weight)
+        self._families = {kind: kind(sub, weight) for kind in _FAMILIES}
 
     def terms(self, pool: Pool) -> Terms:
-        return self._rows.terms(pool.keys).followed_by(self._leaks.terms(pool.sets))
+        return joined(self._families[kind].terms(names) for kind, names in pool.names.items())
 
-    def refreshed(self, pool: Pool, Z: Singles, seed: int) -> Pool:
+    def refreshed(self, pool: Pool, Z: Singles, rng: np.random.Generator) -> Pool:
         """Drop the idle inequalities, and add the most violated."""
-        found, depth = triangles.violated(Z, self._lightness, seed)
+        found, depth = triangles.violated(Z, self._lightness, int(rng.integers(2**62)))
         if (surplus := len(found) - _NEW_PER_GROUP * len(Z)) > 0:
             found = found.take(np.sort(depth.argpartition(surplus)[surplus:]), axis=0)
         # A repeated triangle only shares its multiplier, and is rarer than a search for it is dear.
-        corners, on_triangles = _renewed(pool.corners, pool.on_triangles, found)
-        keys, on_keys = pool.keys, pool.on_rows[: len(pool.keys)]
-        sets, on_sets = pool.sets, pool.on_rows[len(pool.keys) :]
-        if self._rows:
-            keys, on_keys = _distinct(*_renewed(keys, on_keys, self._rows.violated(Z)))
-        if self._leaks:
-            leaking = self._leaks.violated(Z, sets[on_sets > 0], seed)
-            sets, on_sets = _distinct(*_renewed(sets, on_sets, leaking))
-        return Pool(corners, on_triangles, keys, sets, np.concatenate([on_keys, on_sets]))
+        corners, on_triangles = _joined(*_active(pool.corners, pool.on_triangles), found)
+
+        none = np.empty(0, dtype=np.float32)
+        old = pool.by_family(pool.on_rows)
+        kept, on_rows = {}, [none]
+        for kind, family in self._families.items():
+            names, multipliers = _active(*old[kind]) if kind in old else (none, none)
+            if family:
+                names, multipliers = _joined(names, multipliers, family.violated(Z, names, rng))
+            if len(names):
+                kept[kind], multipliers = _distinct(names, multipliers)
+                on_rows.append(multipliers)
+        return Pool(corners, on_triangles, kept, np.concatenate(on_rows))
 
 
-def _renewed(names: Names, multipliers: Singles, new: Names) -> tuple[Names, Singles]:
-    active = multipliers > 0
+def _active(names: Names, multipliers: Singles) -> tuple[Names, Singles]:
+    return names.compress(multipliers > 0, axis=0), multipliers[multipliers > 0]
+
+
+def _joined(names: Names, multipliers: Singles, new: Names) -> tuple[Names, Singles]:
     return (
-        np.concatenate([names.compress(active, axis=0), new]),
-        np.concatenate([multipliers[active], np.zeros(len(new), dtype=np.float32)]),
+        np.concatenate([names, new]) if len(names) else new,
+        np.concatenate([multipliers, np.zeros(len(new), dtype=np.float32)]),
     )
 
 

@@ -3,21 +3,19 @@
 Row i of Z is the indicator of i's cluster, times `Z[i,i]`. So a bound on that cluster's total
 of any values is linear: `values @ Z[i] <= bound * Z[i,i]`.
 
-Each inequality has a key (kind, block, which), where `which` numbers a total or a rule of
-company. Keys name blocks, so they keep their meaning further down the tree.
+A name is (kind, block, which), where `which` numbers a total or a rule of company.
 """
 
 import numpy as np
 
 from optimeans.arrays import Floats, Ints, Singles
 from optimeans.sdp.subproblem import Subproblem
-from optimeans.sdp.terms import NO_TERMS, Terms
+from optimeans.sdp.terms import Family, Terms
 
 AT_MOST, AT_LEAST, COMPANY = range(3)
-NO_KEYS: Ints = np.empty((0, 3), dtype=np.int64)
 
 
-class LinearRows:
+class LinearRows(Family):
     """All are put as upper bounds. Groups outside the relaxation go wherever suits the bound."""
 
     def __init__(self, sub: Subproblem, weight: Floats) -> None:
@@ -47,7 +45,7 @@ class LinearRows:
     def __bool__(self) -> bool:
         return bool(self._n_totals or len(self._rules))
 
-    def violated(self, Z: Singles) -> Ints:
+    def violated(self, Z: Singles, in_force: Ints, rng: np.random.Generator) -> Ints:
         totals = self._values @ Z
         with np.errstate(invalid="ignore"):
             excess = totals - self._bounds[:, None] * Z.diagonal()
@@ -64,18 +62,16 @@ class LinearRows:
             ]
         )
 
-    def terms(self, keys: Ints) -> Terms:
-        if not len(keys):
-            return NO_TERMS
-        kind, block, which = keys.T
+    def terms(self, names: Ints) -> Terms:
+        kind, block, which = names.T
         owner, on_total = self._group[block], kind != COMPANY
         side, rule = (kind * self._n_totals + which)[on_total], which[~on_total]
-        coefficients = np.empty((len(keys), self._values.shape[1]))
-        bound, limit = np.empty(len(keys)), np.zeros(len(keys))
+        coefficients = np.empty((len(names), self._values.shape[1]))
+        bound, limit = np.empty(len(names)), np.zeros(len(names))
         coefficients[on_total], coefficients[~on_total] = self._across[side], -self._company[rule]
         bound[on_total], bound[~on_total] = self._bounds[side], -self._needed[rule]
         limit[on_total] = -self._along[side]
-        coefficients[np.arange(len(keys)), owner] -= bound
+        coefficients[np.arange(len(names)), owner] -= bound
         # Rows of unit size keep the user's units out of single precision.
         size = np.abs(coefficients).max(axis=1)
         size[size == 0] = 1

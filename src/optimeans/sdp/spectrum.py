@@ -19,6 +19,8 @@ class Spectrum(NamedTuple):
     """Orthonormal rows: u, then the tracked eigenvectors."""
     values: Singles
     """The tracked eigenvalues, falling."""
+    shares: Singles
+    """What the last projection left of each. Those at or below 0 did not survive."""
 
     @classmethod
     def resized(cls, vectors: Singles, n_orthonormal: int, size: int) -> "Spectrum":
@@ -26,13 +28,13 @@ class Spectrum(NamedTuple):
         basis = np.zeros((size, vectors.shape[1]), dtype=np.float32)
         basis[: len(vectors)] = vectors[:size]
         _orthonormalize(basis, n_orthonormal)
-        return cls(basis, np.zeros(size - 1, dtype=np.float32))
+        return cls(basis, *np.zeros((2, size - 1), dtype=np.float32))
 
 
 @kernel
 def track(matrix: Singles, row_start: Ints, spectrum: Spectrum) -> None:
     """Improve each vector along its residual, then take the Ritz pairs of their span."""
-    basis, values = spectrum
+    basis, values, _ = spectrum
     u, vectors, p, n = basis[0], basis[1:], len(values), len(row_start)
     tall = np.empty((3 * p, n), dtype=np.float32)
     images, residuals, residual_images = tall[:p], tall[p : 2 * p], tall[2 * p :]
@@ -120,11 +122,13 @@ def project(
             level = (total - trace) / (v + 1)
     if not exact:
         level = max(level, 0.0)
-    rank = 0
-    for v in range(len(spectrum.vectors)):
-        share = spectrum.values[v - 1] - margin * (v <= trace) - level if v else 1.0
-        if share > 0:
-            for i in range(factor.shape[1]):
-                factor[rank, i] = np.float32(np.sqrt(share)) * spectrum.vectors[v, i]
-            rank += 1
+    rank = 1
+    for v in range(len(spectrum.values)):
+        spectrum.shares[v] = spectrum.values[v] - margin * (v < trace) - level
+        if spectrum.shares[v] > 0:
+            rank = v + 2
+    for v in range(rank):
+        root = np.sqrt(max(spectrum.shares[v - 1], np.float32(0))) if v else np.float32(1)
+        for i in range(factor.shape[1]):
+            factor[v, i] = root * spectrum.vectors[v, i]
     return rank, level

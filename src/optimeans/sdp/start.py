@@ -23,7 +23,7 @@ class Start(NamedTuple):
 
     @property
     def n_bytes(self) -> int:
-        return sum(part.nbytes for part in (*self.multipliers.pool, self.multipliers.state))
+        return self.multipliers.pool.n_bytes + self.multipliers.state.nbytes
 
     def suits(self, sub: Subproblem, objective: Objective) -> bool:
         """False if the scale has moved far, or a merge has changed which groups are relaxed."""
@@ -50,7 +50,7 @@ def cold_start(sub: Subproblem, objective: Objective, block_labels: Ints | None)
     np.minimum(state, 0, out=state, where=objective.allowed)
     np.copyto(state, indicators.T @ indicators, where=same)
 
-    multipliers = Multipliers(1.0, Pool.empty(sub), panels.pack(state, panels.row_starts(n)))
+    multipliers = Multipliers(1.0, Pool.empty(), panels.pack(state, panels.row_starts(n)))
     return Start(multipliers, indicators[:-1], sub.leader[:n], weight, objective.scale)
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from optimeans.arrays import Bools, Ints, Singles
 from optimeans.jit import helper, kernel
-from optimeans.sdp import hildreth, panels, spectrum
+from optimeans.sdp import hildreth, panels, spectrum, tangent
 from optimeans.sdp.blas import at_times_b
 
 
@@ -36,36 +36,49 @@ class Settings(NamedTuple):
 @kernel
 def run_steps(
     n_steps: int,
+    stride: int,
     settings: Settings,
     iterate: Iterate,
     eigen: spectrum.Spectrum,
     inequalities: tuple[hildreth.Touched, hildreth.Triangles, hildreth.Rows],
     factor: Singles,
 ) -> tuple[int, float]:
-    """Take steps. The spectral iterate is then F'F, for the returned number of rows of `factor`."""
+    """Take steps, and track the eigenpairs in every `stride`-th of them.
+
+    Returns the rank and level of the last of those. Its spectral iterate is F'F, for that many
+    rows of `factor`.
+    """
     touched, triangles, rows = inequalities
     product = np.empty(panels.HEIGHT * len(iterate.row_start), dtype=np.float32)
+    stack = np.empty((3 * len(factor), factor.shape[1]), dtype=np.float32)
     rank, level = 0, 0.0
-    for _ in range(n_steps):
-        spectrum.track(iterate.reflection, iterate.row_start, eigen)
-        rank, level = spectrum.project(
-            eigen, settings.trace, settings.exact_trace, settings.margin, factor
-        )
-        _pull(iterate, factor[:rank], settings, product)
+    for step in range(n_steps):
+        if step % stride == 0:
+            spectrum.track(iterate.reflection, iterate.row_start, eigen)
+            rank, level = spectrum.project(
+                eigen, settings.trace, settings.exact_trace, settings.margin, factor
+            )
+            left = right = factor[:rank]
+        else:
+            tangent.project(iterate.reflection, iterate.row_start, eigen, level, stack[: 3 * rank])
+            left, right = stack[: 2 * rank], stack[rank : 3 * rank]
+        _pull(iterate, left, right, settings, product)
         hildreth.project(iterate.state, iterate.reflection, touched, triangles, rows)
     return rank, level
 
 
 @helper
-def _pull(iterate: Iterate, factor: Singles, settings: Settings, product: Singles) -> None:
-    """Move the state along `F'F - Y`, and reflect it, in one pass and one panel at a time."""
+def _pull(
+    iterate: Iterate, left: Singles, right: Singles, settings: Settings, product: Singles
+) -> None:
+    """Move the state along `left' right - Y`, and reflect it, one panel at a time."""
     n = len(iterate.row_start)
     relaxation, per_rho = np.float32(settings.relaxation), np.float32(1 / settings.rho)
     zero = np.float32(0)
     for first in range(0, n, panels.HEIGHT):
         height, width = min(panels.HEIGHT, n - first), n - first
         target = product[: height * width].reshape(height, width)
-        at_times_b(factor[:, first : first + panels.HEIGHT], factor[:, first:], target, False)
+        at_times_b(left[:, first : first + panels.HEIGHT], right[:, first:], target, False)
         for i in range(len(target)):
             for j in range(i):
                 target[i, j] = 0

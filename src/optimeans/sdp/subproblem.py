@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -47,6 +48,20 @@ class Subproblem:
     @property
     def n_groups(self) -> int:
         return len(self.weight)
+
+    @cached_property
+    def cluster_weights(self) -> tuple[float, float]:
+        """The least and most that a cluster may weigh, where a group weighs 1 on average.
+
+        Sizes give them, when all rows weigh the same and the relaxation covers every group.
+        """
+        least, most, weight = 0.0, float(self.n_groups), self.model.weight
+        for values, lower, upper in zip(self.model.values.T, self.lower, self.upper, strict=True):
+            alike = np.array_equal(values * weight[0], weight * values[0])
+            if alike and values.min() > 0 and self.n_weighty == self.n_groups:
+                per_value = self.n_groups / values.sum()
+                least, most = max(least, lower * per_value), min(most, upper * per_value)
+        return float(least), float(most)
 
     @classmethod
     def under(cls, model: Model, decisions: Sequence[Decision]) -> Self:

@@ -1,10 +1,17 @@
-"""Inequalities on Z, written out term by term."""
+"""Families of inequalities on Z, written out term by term."""
 
-from typing import NamedTuple
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from optimeans.arrays import Floats, Ints
+from optimeans.arrays import Floats, Ints, Singles
+from optimeans.sdp.subproblem import Subproblem
+
+Names = NDArray[Any]
+"""A row for each inequality. Names speak of blocks, so they keep their meaning down the tree."""
 
 
 class Terms(NamedTuple):
@@ -18,11 +25,28 @@ class Terms(NamedTuple):
     size: Floats
     """What each row was divided by."""
 
-    def followed_by(self, other: "Terms") -> "Terms":
-        if not len(other.limit):
-            return self
-        other = other._replace(row=other.row + len(self.limit))
-        return Terms(*(np.concatenate(parts) for parts in zip(self, other, strict=True)))
+
+def joined(parts: Iterable[Terms]) -> Terms:
+    renumbered, n_rows = [Terms(*np.empty((3, 0), dtype=np.int64), *np.empty((3, 0)))], 0
+    for part in parts:
+        renumbered.append(part._replace(row=part.row + n_rows))
+        n_rows += len(part.limit)
+    return Terms(*map(np.concatenate, zip(*renumbered, strict=True)))
 
 
-NO_TERMS = Terms(*np.empty((3, 0), dtype=np.int64), *np.empty((3, 0)))
+class Family(ABC):
+    """Inequalities that every feasible partition of a subproblem meets."""
+
+    @abstractmethod
+    def __init__(self, sub: Subproblem, weight: Floats) -> None:
+        """`weight` is that of the relaxed groups, with a mean of 1."""
+
+    @abstractmethod
+    def __bool__(self) -> bool:
+        """Whether it is worth a search."""
+
+    @abstractmethod
+    def violated(self, Z: Singles, in_force: Names, rng: np.random.Generator) -> Names: ...
+
+    @abstractmethod
+    def terms(self, names: Names) -> Terms: ...

@@ -53,7 +53,7 @@ def violated(Z: Singles, lightness: Singles, seed: int) -> tuple[Corners, Single
             best = np.int32(0)
             for place in range(window):
                 best = max(best, np.int32((gain_bits[place] & ~4095) | place))
-            h = first + int(best & 4095)
+            h = int(first + (best & 4095))
             excess = Z[j, i] - diagonal[i]
             curvature = lightness[i] * (2 * lightness[i] + lightness[j])
             if best >= 4096 and h != j and Z[i, h] > floor:

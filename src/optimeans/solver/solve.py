@@ -77,7 +77,7 @@ def solve_problem(
         from optimeans.certificate import record, refuse_uncertifiable
 
         refuse_uncertifiable(problem, model)
-    team = Team(model, options)
+    team = Team(model, options, infeasible=conflict is not None)
     with clock.paused():
         warm_up(options)
 

@@ -20,7 +20,8 @@ _LEAST_SHARE = 0.02
 class Team:
     """Cores go by counted effort, never by the clock, so that a run on one core is repeatable."""
 
-    def __init__(self, model: Model, options: Options) -> None:
+    def __init__(self, model: Model, options: Options, infeasible: bool = False) -> None:
+        """If the model is known to be `infeasible`, only a proof of that is sought."""
         method, seed = options.method, options.seed
         self.heuristic = HeuristicEngine(model, seed, alone=method == "heuristic")
         self.rbba = self.sdp = parts = None
@@ -33,7 +34,7 @@ class Team:
             parts = PartsEngine(model, seed, root_bound)
         elif method == "auto":
             self.sdp, self.rbba = _sdp(options), RbbaEngine(model, RBBA.ordering, RBBA.model, seed)
-        members = self.heuristic, self.sdp, self.rbba, parts
+        members = None if infeasible else self.heuristic, self.sdp, self.rbba, parts
         self.engines: list[Engine] = [engine for engine in members if engine is not None]
         self.provers: list[Engine] = (
             [self.sdp] if self.sdp and options.certificate else self.engines
@@ -46,7 +47,7 @@ class Team:
 
     def by_priority(self, best: Incumbent) -> list[Engine]:
         """The engines that may have a core, the most deserving first."""
-        if not self._effort[self.heuristic]:
+        if self._effort.get(self.heuristic) == 0:
             return [self.heuristic]
         return sorted(self.engines, key=lambda one: self._effort[one] / self._share(one, best))
 
