@@ -33,7 +33,6 @@ class Task:
 
     run: Callable[..., Any]
     arguments: tuple[Any, ...] = ()
-    cores: int = 1
 
 
 class Report(NamedTuple):

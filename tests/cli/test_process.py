@@ -31,9 +31,9 @@ def test_a_small_csv_pays_for_no_other_format():
 def test_compiling_is_announced_once(capsys):
     import numba
 
-    from optimeans.cli.progress import watching
+    from optimeans.cli.first_run import announcing
 
-    with watching():
+    with announcing(with_helper=True):
         assert numba.njit(lambda: 1)() + numba.njit(lambda: 2)() == 3
     assert capsys.readouterr().err.count("compiling") == 1
 

@@ -90,9 +90,13 @@ def _search(
     elbow: bool,
 ) -> Answer:
     from optimeans import pareto_front
+    from optimeans.cli.first_run import announcing
     from optimeans.cli.progress import watching
+    from optimeans.solver.options import Options
 
+    races = options["method"] == "auto" and not options["certificate"]
     with ExitStack() as stack:
+        stack.enter_context(announcing(with_helper=races and Options.checked(**options).cores > 1))
         options = options | {"constraints": list(rules.words), "sample_weight": rules.weight}
         if scheduler:
             from optimeans.solver.cluster import connect

@@ -4,16 +4,12 @@ Unlike Numba's own wrappers, these take views, add in place, allocate nothing, a
 time to compile. Rows must be contiguous. Fortran sees each matrix transposed.
 """
 
-import ctypes
 from typing import Any
 
-import numpy as np
 from llvmlite import binding, ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import get_cython_function_address, intrinsic
-
-from optimeans.arrays import Singles
 
 # Calling by name rather than by address keeps the callers cacheable.
 for _library, _name in (("blas", "sgemm"), ("lapack", "ssygvd")):
@@ -96,22 +92,3 @@ def _diagonalize(_: Any, matrix: Any, gram: Any, eigenvalues: Any, scratch: Any)
 
 
 diagonalize = intrinsic(_diagonalize)
-
-_SSYEVD = ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * 11)(
-    get_cython_function_address("scipy.linalg.cython_lapack", "ssyevd")
-)
-
-
-def eigenpairs(matrix: Singles) -> Singles:
-    """Return the rising eigenvalues, or NaN on failure. The vectors replace the rows of `matrix`.
-
-    This is for Python to call. NumPy's own would work in double precision, and SciPy's would hold
-    the interpreter's lock.
-    """
-    n = len(matrix)
-    values, reals = np.empty(n, dtype=np.float32), np.empty(2 * n * (n + 35), dtype=np.float32)
-    integers = np.empty(5 * n + 3, dtype=np.int32)
-    order, n_reals, n_integers, error = np.array([[n], [len(reals)], [len(integers)], [0]], "i4")
-    arrays = order, matrix, order, values, reals, n_reals, integers, n_integers, error
-    _SSYEVD(b"V", b"L", *(array.ctypes.data for array in arrays))
-    return values * np.float32(np.nan if error[0] else 1)

@@ -7,6 +7,7 @@ import numpy as np
 from optimeans.arrays import Bools, Floats, Ints, Singles
 from optimeans.jit import kernel
 from optimeans.sdp import panels
+from optimeans.sdp.eigen import eigenvalues
 from optimeans.sdp.objective import Objective
 from optimeans.sdp.pool import Pool
 from optimeans.sdp.terms import Terms
@@ -42,16 +43,17 @@ def proven_bound(
     along = float(u @ image)
     # This zeroes u's row and column, and lifts its eigenvalue above all the others.
     _subtract_outer(slack, u, image - (along + size) / 2 * u)
-    least = np.linalg.eigvalsh(slack)[: k - 1]
+    least = eigenvalues(slack)[: k - 1]
     limits = given.rho * (given.pool.on_rows * terms.limit)
     # A backward-stable eigensolver errs by a small multiple of n * eps * |M| in each value.
     rounding = 4 * (n + 16) * np.finfo(float).eps * (k * size + np.abs(limits).sum())
     value = along + (least if exactly else np.minimum(least, 0)).sum() - limits.sum() - rounding
 
-    bound = (objective.inner_cost + objective.scale * max(float(value), 0.0)) * (1 - 1e-11)
-    return (
-        objective.ceiling if bound > objective.worst * (1 + 1e-6) else min(bound, objective.ceiling)
-    )
+    gain = objective.scale * float(value) if value > 0 else 0.0
+    bound = (objective.inner_cost + gain) * (1 - 1e-11)
+    if bound > objective.worst * (1 + 1e-6):  # no partition costs so much, so there is none
+        return objective.ceiling
+    return min(bound, objective.ceiling)
 
 
 @kernel

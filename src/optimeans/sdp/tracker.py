@@ -6,7 +6,7 @@ A direction that is missed grows unchecked and spoils the bound, and each tracke
 import numpy as np
 
 from optimeans.arrays import Floats, Singles
-from optimeans.sdp import blas
+from optimeans.sdp.eigen import eigenvalues
 from optimeans.sdp.spectrum import Spectrum
 
 _SPARE, _GROWTH = 3, 0.3
@@ -45,10 +45,12 @@ class Tracker:
 
     def look_afresh(self, matrix: Singles, rho: float) -> None:
         """Take the vectors from all of the matrix's own. It is overwritten."""
+        if not np.isfinite(size := np.linalg.norm(matrix)):
+            return
         u = self.vectors[0]
         matrix -= np.outer(matrix @ u, u)
-        matrix -= np.outer(u, u @ matrix + np.linalg.norm(matrix) * u)
-        values = blas.eigenpairs(matrix)
+        matrix -= np.outer(u, u @ matrix + 2 * size * u)
+        values = eigenvalues(matrix, with_vectors=True)
         self._n_needed = 1 + int((rho * values > self._threshold).sum())
         self.vectors = np.vstack([u, matrix[:0:-1][: max(self._k, self._n_needed) + _SPARE]])
         self.crowded = False

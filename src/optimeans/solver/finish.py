@@ -4,6 +4,7 @@ import numpy as np
 
 from optimeans.arrays import Ints
 from optimeans.model import Model, Problem
+from optimeans.model.moments import moments
 from optimeans.solver.result import Result, Status, StopReason, relative_gap
 from optimeans.tolerances import OPTIMALITY
 
@@ -34,6 +35,22 @@ def result_of(
         sizes=None if labels is None else np.bincount(labels),
         _problem=problem,
     )
+
+
+def with_weightless_at_home(model: Model, labels: Ints) -> Ints:
+    """Blocks without weight cost nothing anywhere. If all may, they join the nearest centre."""
+    weightless = np.flatnonzero(model.weight == 0)
+    if not len(weightless):
+        return labels
+    clusters = moments(model.anchor, model.weight, labels, model.n_clusters, model.offset)
+    points = model.centroid[weightless]
+    distances = [
+        ((points - center) ** 2).sum(axis=1) for center in clusters.anchor + clusters.offset
+    ]
+    moved = labels.copy()
+    moved[weightless] = np.argmin(distances, axis=0)
+    admitted = model.admit(moved)
+    return labels if admitted is None else admitted
 
 
 def row_labels(problem: Problem, model: Model, block_labels: Ints) -> Ints:

@@ -17,10 +17,12 @@ from optimeans.solver.options import Options
 from optimeans.solver.pool import ThreadPool
 from optimeans.solver.result import Progress, StopReason, relative_gap
 from optimeans.solver.team import Team
-from optimeans.tolerances import PRUNING
+from optimeans.tolerances import OPTIMALITY, PRUNING
 
 Pool = ThreadPool | ClusterPool
 _POLL_SECONDS = 0.1
+_NEGLIGIBLE_COST = 1e-20
+"""The model's rows are about 1 apart."""
 
 
 @cache
@@ -33,15 +35,19 @@ class Race:
         self.best = Incumbent()
         self.known_bound = model.inner_cost
         """A bound that was proven before the race."""
+        self.reserve = 0.0
+        """Seconds to leave for turning a partition into a result."""
         self.history: list[Progress] = []
         self._model, self._team, self._options, self._clock = model, team, options, clock
-        self._running: dict[Future[Any], tuple[Engine, Pool, int]] = {}
+        self._running: dict[Future[Any], tuple[Engine, Pool]] = {}
         self._reported = -np.inf
 
     @property
     def lower_bound(self) -> float:
-        bounds = [engine.lower_bound for engine in self._team.provers]
-        return min(self.best.cost, max([self.known_bound, *bounds]))
+        bound = max([self.known_bound, *(engine.lower_bound for engine in self._team.provers)])
+        if bound > self.best.cost * (1 + OPTIMALITY) + _NEGLIGIBLE_COST:
+            raise RuntimeError("a fault in optimeans: a bound is above the cost of a partition")
+        return min(bound, self.best.cost)
 
     def offer(self, labels: Ints) -> None:
         """Make these labels the incumbent if they are feasible and better."""
@@ -79,7 +85,8 @@ class Race:
             return StopReason.PROOF
         if gap <= self._options.gap:
             return StopReason.GAP_REACHED
-        return StopReason.TIME_LIMIT if self._clock.remaining <= 0 else None
+        reserve = 0 if self.best.labels is None else self.reserve
+        return StopReason.TIME_LIMIT if self._clock.remaining <= reserve else None
 
     def _deal(self, local: Pool, remote: Pool) -> None:
         """Start tasks until no engine has both work and a free core."""
@@ -88,16 +95,16 @@ class Race:
             dealt = False
             for engine in self._team.by_priority(self.best):
                 pool = remote if engine.portable else local
-                taken = sum(cores for _, place, cores in self._running.values() if place is pool)
+                taken = sum(place is pool for _, place in self._running.values())
                 if (free := pool.cores - taken) > 0 and (task := engine.next_task(self.best, free)):
-                    self._running[pool.submit(task)] = engine, pool, task.cores
+                    self._running[pool.submit(task)] = engine, pool
                     dealt = True
                     break
 
     def _collect(self) -> None:
         timeout = min(_POLL_SECONDS, max(self._clock.remaining, 0.01))
         for future in wait(self._running, timeout, FIRST_COMPLETED).done:
-            engine, _, _ = self._running.pop(future)
+            engine, _ = self._running.pop(future)
             report = engine.absorb(future.result())
             for labels in report.partitions:
                 self.offer(labels)

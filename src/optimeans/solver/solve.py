@@ -12,7 +12,7 @@ from optimeans.constraints import Constraint
 from optimeans.large import spectral_bound
 from optimeans.model import Problem, build_model
 from optimeans.solver.clock import Clock
-from optimeans.solver.finish import result_of, row_labels
+from optimeans.solver.finish import result_of, row_labels, with_weightless_at_home
 from optimeans.solver.options import RBBA, Options
 from optimeans.solver.race import Race
 from optimeans.solver.result import Progress, Result, Status, StopReason
@@ -68,6 +68,7 @@ def solve_problem(
     problem: Problem, options: Options, clock: Clock, relaxed: Result | None = None
 ) -> Result:
     """Solve, perhaps given the result for the same data under fewer constraints."""
+    began = clock.elapsed
     model = build_model(problem)
     conflict = direct_conflict(problem, model)
     if conflict is not None and not options.certificate:
@@ -82,6 +83,8 @@ def solve_problem(
         warm_up(options)
 
     race = Race(model, team, options, clock)
+    # Finishing passes over the rows about as often as building the model did.
+    race.reserve = min(2.5 * (clock.elapsed - began), 0.1 * options.time_limit)
     if not options.certificate:
         inherited = relaxed.lower_bound / model.unit if relaxed else 0.0
         race.known_bound = max(spectral_bound(model), inherited)
@@ -89,7 +92,9 @@ def solve_problem(
         team.heuristic.suggest(relaxed.labels[np.unique(model.block_of_row, return_index=True)[1]])
     stop_reason = race.run()
 
-    labels = None if race.best.labels is None else row_labels(problem, model, race.best.labels)
+    labels = race.best.labels
+    if labels is not None:
+        labels = row_labels(problem, model, with_weightless_at_home(model, labels))
     searched_bound = race.lower_bound * model.unit
     infeasible = conflict is not None or team.heuristic.lower_bound == np.inf
     result = result_of(problem, labels, np.inf if infeasible else searched_bound, stop_reason)
