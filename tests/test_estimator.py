@@ -30,7 +30,8 @@ X = load_iris().data[::6]
 
 # Proofs for eight clusters in the checks' pure noise would take most of the suite's time.
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
-@parametrize_with_checks([ExactKMeans(method="heuristic")])
+# One check fits 8 clusters to noise, where the last 5% of the gap would take minutes.
+@parametrize_with_checks([ExactKMeans(gap=0.05)])
 def test_scikit_learn_checks(estimator, check):
     check(estimator)
 

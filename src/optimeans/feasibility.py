@@ -103,6 +103,10 @@ class Encoding:
         if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
             chosen = [[self.solver.boolean_value(x) for x in choices] for choices in self.member]
             return Verdict(np.argmax(chosen, axis=1), False, spent)
+        if status != cp_model.INFEASIBLE:
+            # Some problems are a hundred times easier with another level, so tries take turns.
+            level = self.solver.parameters.linearization_level
+            self.solver.parameters.linearization_level = (level + 1) % 3
         return Verdict(None, status == cp_model.INFEASIBLE, max(spent, effort))
 
     def stop(self) -> None:

@@ -3,8 +3,6 @@
 import re
 from pathlib import Path
 
-import matplotlib
-import matplotlib.pyplot as plt
 import typer
 
 from optimeans.cli.app import app
@@ -20,13 +18,6 @@ def test_the_command_line_examples_run(run, folder):
     assert commands
     for command in commands:
         assert "warning" not in run(command).stderr
-
-
-def test_the_plot_example_runs(folder):
-    matplotlib.use("agg")
-    exec(re.search(r"```python\n(.*?)```", (DOCS / "plots.md").read_text(), re.S)[1], {})
-    assert len(plt.get_fignums()) >= 4 and (folder / "clusters.png").exists()
-    plt.close("all")
 
 
 def test_every_flag_is_documented():

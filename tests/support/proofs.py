@@ -1,6 +1,7 @@
 """Certificates straight from the semidefinite engine, so that a test decides where it stops."""
 
 import numpy as np
+from support import engines
 from support.enumeration import KINDS
 
 from optimeans.certificate import record
@@ -16,13 +17,8 @@ def certify(case, path, slices=5000):
     """Save a certificate after at most that many short slices of work, and return its content."""
     problem = Problem.checked(*case)
     model = build_model(problem)
-    engine, best = SdpEngine(0.005, keep_evidence=True), Incumbent(None, np.inf)
-    for _ in range(slices):
-        if engine.lower_bound >= best.cutoff or not (task := engine.next_task(best, 1)):
-            break
-        for found in engine.absorb(task.run(model, *task.arguments)).partitions:
-            if (found := model.admit(found)) is not None and model.cost(found) < best.cost:
-                best = Incumbent(found, model.cost(found))
+    engine = SdpEngine(0.005, keep_evidence=True)
+    *_, best = Incumbent(), *engines.slices(engine, model, slices)
     labels = None if best.labels is None else best.labels[model.block_of_row]
     wcss = np.inf if labels is None else problem.centers_and_wcss(labels)[1]
     bound = min(wcss, engine.lower_bound * model.unit)

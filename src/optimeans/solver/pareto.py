@@ -18,6 +18,9 @@ from optimeans.solver.result import Progress, Result, Status, StopReason
 from optimeans.solver.solve import explained, solve_problem
 from optimeans.tolerances import OPTIMALITY, THRESHOLD
 
+_JUST_ABOVE_ZERO = 1e-150
+"""A split is 0 when equal rows are apart. The square of this is not."""
+
 
 @dataclass(frozen=True, eq=False)
 class Front(Sequence[Result]):
@@ -82,7 +85,8 @@ def pareto_front(
             points.append(result)
             if result.stop_reason in (StopReason.TIME_LIMIT, StopReason.INTERRUPT):
                 break
-            wider = geometry.next_split(problem.X, (result.split or 0.0) * (1 + 2 * THRESHOLD))
+            beyond = max((result.split or 0.0) * (1 + 2 * THRESHOLD), _JUST_ABOVE_ZERO)
+            wider = geometry.next_split(problem.X, beyond)
             if wider == np.inf:
                 return Front(tuple(points), proven, result)
             narrowed = replace(problem, constraints=(*problem.constraints, Split(wider)))

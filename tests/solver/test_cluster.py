@@ -1,0 +1,88 @@
+"""A real Dask cluster, on loopback."""
+
+import os
+import signal
+import socket
+
+import psutil
+import pytest
+from distributed import Client, LocalCluster, get_task_stream
+from support.engines import blobs
+
+from optimeans import Size, solve, verify
+from optimeans.solver.cluster import connect
+
+X, SIZES = blobs(0, 60, 2, spread=3), [Size(min=13, max=17)]
+
+
+@pytest.fixture(scope="module")
+def optimum():
+    return solve(X, 4, SIZES).wcss
+
+
+@pytest.fixture(scope="module")
+def client(optimum):
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster,
+        Client(cluster, set_as_default=False) as client,
+    ):
+        yield client
+
+
+def test_nodes_run_on_the_workers_and_give_the_same_optimum(client, optimum):
+    with get_task_stream(client) as stream:
+        result = solve(X, 4, SIZES, method="sdp", executor=client)
+    assert (result.status, result.wcss) == ("optimal", pytest.approx(optimum, rel=1e-8))
+    names = [task["key"].split("-")[0] for task in stream.data]
+    assert names.count("loads") == 1, "the data is sent once"
+    assert "_run" in names
+
+
+def test_the_parts_of_a_large_bound_run_on_the_workers(client):
+    with get_task_stream(client) as stream:
+        result = solve(blobs(0, 6000, 3, spread=5), 3, gap=0.1, executor=client)
+    assert result.stop_reason == "gap reached"
+    assert len(stream.data) > 3
+
+
+def test_a_killed_worker_loses_neither_the_answer_nor_its_proof(client, optimum, tmp_path):
+    processes, killed = client.run(os.getpid), []
+
+    def kill_a_busy_worker(_):
+        busy = [worker for worker, keys in client.processing().items() if keys]
+        if busy and not killed:
+            killed.append(processes[busy[0]])
+            os.kill(killed[0], signal.SIGTERM if os.name == "nt" else signal.SIGKILL)
+
+    result = solve(X, 4, SIZES, certificate=True, executor=client, progress=kill_a_busy_worker)
+    assert killed
+    assert result.wcss == pytest.approx(optimum, rel=1e-8)
+    result.certificate.save(tmp_path / "proof")
+    assert verify(tmp_path / "proof", X).status == "optimal"
+
+
+def test_an_address_connects_to_a_running_scheduler(client, optimum):
+    with connect(client.scheduler.address) as connected:
+        assert solve(X, 4, SIZES, executor=connected).wcss == pytest.approx(optimum, rel=1e-8)
+    with pytest.raises(ValueError, match="executor has no scheduler"):
+        solve(X, 4, executor=connected)
+
+
+def test_an_unreachable_scheduler_is_a_clear_error(monkeypatch):
+    monkeypatch.setattr("optimeans.solver.cluster._CONNECT_SECONDS", 0.5)
+    with socket.socket() as taken:  # bound but not listening, so the port is ours and refuses
+        taken.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{taken.getsockname()[1]}"
+        with pytest.raises(ValueError, match="cannot reach a Dask scheduler"), connect(address):
+            pass
+
+
+def test_threads_listen_on_no_port():
+    def listening():
+        return {c.laddr for c in psutil.Process().net_connections() if c.status == "LISTEN"}
+
+    before, during = listening(), []
+    solve(X, 4, SIZES, progress=lambda _: during.append(listening()))
+    assert during
+    assert all(ports <= before for ports in during)

@@ -1,0 +1,78 @@
+"""Every method, through the public interface, against plain enumeration."""
+
+import numpy as np
+import pytest
+from support.enumeration import feasible_partitions, is_feasible, random_case, solved_case, wcss
+from support.proofs import CERTIFIABLE
+
+from optimeans import RBBA, pareto_front, solve, verify
+
+pytestmark = pytest.mark.filterwarnings("ignore:X looks like a distance matrix")
+
+ORDERINGS = ("fpf", "nns", "input", "random")
+EXACT = ["auto", "sdp", *(RBBA(ordering=o, model=m) for o in ORDERINGS for m in ("full", "local"))]
+
+
+def solved(case, **options):
+    return solve(case.X, case.k, case.constraints, sample_weight=case.weight, **options)
+
+
+def assert_honest(result, case, optimum):
+    assert result.lower_bound <= optimum * (1 + 1e-12) + 1e-25
+    if result.labels is not None:
+        assert len(np.unique(result.labels)) == case.k
+        assert all(constraint.holds(case.X, result.labels) for constraint in case.constraints)
+        assert result.wcss == pytest.approx(
+            wcss(case.X, result.labels, case.weight), rel=1e-12, abs=1e-20
+        )
+
+
+@pytest.mark.parametrize(("place", "method"), list(enumerate(EXACT)), ids=str)
+def test_an_exact_method_proves_the_optimum(place, method):
+    for seed in range(300) if isinstance(method, str) else range(40 * place, 40 * place + 60):
+        case, optimum = solved_case(seed)
+        result = solved(case, method=method)
+        assert_honest(result, case, optimum)
+        assert result.status == ("infeasible" if optimum == np.inf else "optimal"), seed
+        assert result.wcss == pytest.approx(optimum, rel=1e-8, abs=1e-20), seed
+        assert (result.conflict is not None) == (optimum == np.inf), seed
+
+
+def test_the_heuristic_finds_a_partition_if_there_is_one_and_claims_nothing_false():
+    for seed in range(150):
+        case, optimum = solved_case(seed)
+        result = solved(case, method="heuristic")
+        assert_honest(result, case, optimum)
+        assert (result.labels is None) == (optimum == np.inf), seed
+        assert result.labels is None or is_feasible(case, result.labels)
+
+
+def test_a_certificate_agrees_with_the_result(tmp_path):
+    for seed in range(160):
+        case, optimum = solved_case(seed, CERTIFIABLE)
+        result = solved(case, certificate=True)
+        assert result.wcss == pytest.approx(optimum, rel=1e-8, abs=1e-20), seed
+        result.certificate.save(tmp_path / "proof")
+        assert verify(tmp_path / "proof", case.X).status == result.status, seed
+
+
+def enumerated_front(case):
+    distances = np.linalg.norm(case.X[:, None] - case.X, axis=2)
+    points = [
+        (distances[p[:, None] != p].min(initial=np.inf), wcss(case.X, p, case.weight))
+        for p in feasible_partitions(case)
+    ]
+    front = []
+    for split, cost in sorted(points, key=lambda point: (-round(point[0], 9), point[1])):
+        if not front or cost < front[-1][1] * (1 - 1e-8) - 1e-20:
+            front.append((split, cost))
+    return front[::-1]
+
+
+@pytest.mark.parametrize("method", ["auto", "rbba", "sdp"])
+def test_a_front_is_that_of_all_partitions(method):
+    for case in map(random_case, range(60)):
+        front = pareto_front(*case[:3], sample_weight=case.weight, method=method, time_limit=10)
+        assert front.complete
+        found = np.array([(point.split, point.wcss) for point in front])
+        assert found == pytest.approx(np.array(enumerated_front(case)), rel=1e-8, abs=1e-20)
