@@ -27,3 +27,6 @@ def warm_up(method, **options):
         # These cases are so easy that a race could end before some engine had started.
         for engine in ("heuristic", "rbba", "sdp", "auto") if method == "auto" else (method,):
             solve(X, 3, constraints, method=engine, time_limit=1, **options)
+    if method in ("auto", "sdp"):  # enough of a tree to need every family of cuts
+        X = np.random.default_rng(0).random((40, 2))
+        solve(X, 4, [Size(min=9, max=11)], method="sdp", time_limit=1, **options)

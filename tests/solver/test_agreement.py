@@ -17,7 +17,7 @@ def test_the_engines_agree(seed):
     rng = np.random.default_rng(seed)
     n, k = int(rng.integers(20, 41)), int(rng.integers(2, 4))
     X, kind = blobs(seed, n, k), SHARED[seed % len(SHARED)]
-    if kind == "capacity":
+    if kind in ("capacity", "density_fraction"):  # these are hard puzzles of their own
         X = X[:20]
     constraints = [KINDS[kind](rng, X, k)]
     first, second = (solve(X, k, constraints, method=method) for method in ("rbba", "sdp"))

@@ -1,13 +1,11 @@
 """When to branch, and on which pair of blocks."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from optimeans.arrays import Floats, Ints, Singles
 from optimeans.sdp.subproblem import Subproblem
 
-_WINDOW_SHARE = 0.15
+_LEAST_WINDOW, _WINDOW_SHARE = 2, 0.15
 _CANDIDATES, _SAMPLES = 20_000, 16
 _LEAST_PRICE, _MOST_PRICE = 0.1, 10.0
 """In units of the mean cost of a block."""
@@ -75,26 +73,14 @@ def any_open_pair(sub: Subproblem) -> tuple[int, int]:
     return int(sub.leader[i]), int(sub.leader[j])
 
 
-class Patience(NamedTuple):
-    """A node has stalled when its latest rounds close less than the share `pace` of its gap."""
-
-    pace: float
-    least_window: int
-
-    def has_run_out(self, estimates: list[float], goal: float) -> bool:
-        if not np.isfinite(estimates[-1]):
-            return True
-        if len(estimates) < self.least_window + 2:
-            return False
-        window = max(self.least_window, int(len(estimates) * _WINDOW_SHARE))
-        gap, earlier = goal - max(estimates[-window:]), goal - max(estimates[:-window])
-        if gap <= 1e-6 * goal:  # single precision cannot follow the gap further
-            return earlier <= 1e-6 * goal
-        return gap > (1 - self.pace) * earlier
-
-
-USUAL = Patience(pace=0.3, least_window=4)
-HASTY = Patience(pace=0.3, least_window=2)
-"""For when a core is waiting for a node."""
-DOGGED = Patience(pace=0.05, least_window=4)
-"""For when there will be no branching."""
+def has_stalled(estimates: list[float], goal: float, pace: float) -> bool:
+    """Whether the latest rounds closed less than the share `pace` of the gap."""
+    if not np.isfinite(estimates[-1]):
+        return True
+    window = max(_LEAST_WINDOW, int(len(estimates) * _WINDOW_SHARE))
+    if len(estimates) < window + 2:
+        return False
+    gap, earlier = goal - max(estimates[-window:]), goal - max(estimates[:-window])
+    if gap <= 1e-6 * goal:  # single precision cannot follow the gap further
+        return earlier <= 1e-6 * goal
+    return gap > (1 - pace) * earlier

@@ -8,7 +8,6 @@ import numpy as np
 from optimeans.arrays import Ints
 from optimeans.engine import Engine, Incumbent, Report, Task
 from optimeans.model import Model
-from optimeans.sdp.branching import DOGGED, HASTY, USUAL
 from optimeans.sdp.evidence import Branch
 from optimeans.sdp.node import Brief, Node, Outcome, work_on
 from optimeans.sdp.subproblem import Decision
@@ -16,6 +15,7 @@ from optimeans.sdp.subproblem import Decision
 _START_BYTES = 200e6
 """Open nodes keep their parents' multipliers up to this much memory. The rest start cold."""
 _LONGEST_SLICE = 0.15
+_UNBRANCHED_PACE = 0.03
 
 
 class SdpEngine(Engine):
@@ -32,7 +32,7 @@ class SdpEngine(Engine):
         self._branches: dict[tuple[Decision, ...], Branch] = {(): self.tree}
         self._closed_bound = np.inf
         self._start_bytes = 0
-        self._effort, self._cores = 0.0, 1
+        self._effort = 0.0
         self.nodes = 1
 
     def next_task(self, best: Incumbent, free_cores: int) -> Task | None:
@@ -40,10 +40,7 @@ class SdpEngine(Engine):
             if node.bound < best.cutoff:
                 self._running[node.decisions] = node.bound
                 effort = max(self._slice_effort, min(self._effort / 20, _LONGEST_SLICE))
-                n_open = len(self._running) + len(self._begun) + len(self._waiting)
-                self._cores = max(self._cores, len(self._running) - 1 + free_cores)
-                patience = HASTY if node.decisions and n_open < self._cores else USUAL
-                brief = Brief(best, best.cutoff, effort, self._keep_evidence, patience)
+                brief = Brief(best, best.cutoff, effort, self._keep_evidence)
                 return Task(work_on, (node, brief))
             self._close(node)
         return None
@@ -99,7 +96,7 @@ def root_bound(model: Model, labels: Ints, effort: float, gap: float = 1e-4) -> 
     It starts from `labels`, and stops within `gap` of their cost, or when `effort` is spent.
     """
     best = Incumbent(labels, model.cost(labels))
-    brief = Brief(best, best.cost * (1 - gap), effort, patience=DOGGED)
+    brief = Brief(best, best.cost * (1 - gap), effort, pace=_UNBRANCHED_PACE)
     node, spent, *_ = work_on(model, Node(), brief)
     if node.relaxation and node.unproven_effort:
         node.prove(node.relaxation, keep_evidence=False)

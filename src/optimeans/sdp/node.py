@@ -9,7 +9,7 @@ from optimeans.arrays import Ints
 from optimeans.engine import Incumbent
 from optimeans.model import Model
 from optimeans.sdp import effort
-from optimeans.sdp.branching import USUAL, Patience, any_open_pair, most_telling
+from optimeans.sdp.branching import any_open_pair, has_stalled, most_telling
 from optimeans.sdp.evidence import Evidence
 from optimeans.sdp.objective import Objective
 from optimeans.sdp.relaxation import Relaxation
@@ -30,7 +30,8 @@ class Brief(NamedTuple):
     """Stop once the bound reaches this."""
     effort: float
     keep_evidence: bool = False
-    patience: Patience = USUAL
+    pace: float = 0.3
+    """The node has stalled when its latest rounds close less than this share of its gap."""
 
 
 @dataclass(eq=False)
@@ -108,7 +109,7 @@ def _run_round(node: Node, relaxation: Relaxation, brief: Brief) -> bool:
     # A bound above the worst partition's cost shows that there is no partition.
     goal = min(brief.target, objective.worst + 1e-5 * (objective.worst + objective.scale))
     rounds = len(node.estimates)
-    stalled = brief.patience.has_run_out(node.estimates, goal)
+    stalled = has_stalled(node.estimates, goal, brief.pace)
     stalled &= relaxation.calm or rounds > _LONGEST_UNREST or not np.isfinite(estimate)
     promising = estimate >= goal - 5e-7 * objective.scale and rounds >= node.next_attempt
     if promising:

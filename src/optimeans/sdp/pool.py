@@ -15,7 +15,7 @@ from optimeans.sdp.terms import Family, Names, Terms, joined
 from optimeans.sdp.triangles import Corners
 
 _FAMILIES: tuple[type[Family], ...] = (LinearRows, RatioCuts, CliqueCuts, LeakCuts)
-_NEW_PER_GROUP = 15
+_NEW_PER_GROUP = 12
 """Triangle cuts added in a round."""
 
 

@@ -13,14 +13,13 @@ from optimeans.sdp.start import Start
 from optimeans.sdp.subproblem import Subproblem
 from optimeans.sdp.tracker import Tracker
 
-_TRACKED_ROUND, _TANGENT_ROUND = (10, 1), (16, 5)
+_TRACKED_ROUND, _TANGENT_ROUND = (15, 1), (21, 5)
 """The steps in a round, and the stride of those that track the eigenvectors."""
-_MANY_VECTORS = 30
-_CALM = 0.1
-_OVER_RELAXATION = 1.4
+_CALM = 0.15
+_OVER_RELAXATION = 1.55
 _MARGIN = 3e-4
 """See `spectrum.project`."""
-_EFFORT_PER_LOOK = 5
+_EFFORT_PER_LOOK = 12
 _LEAST_RHO, _MOST_RHO = 0.15, 3.0
 _DUAL_PACE, _ADAPTATION = 0.35, 0.3
 
@@ -108,9 +107,7 @@ class Relaxation:
         n_vectors, factor = len(spectrum.vectors), np.empty_like(spectrum.vectors)
         # Steps along the tangent diverge if the eigenvectors change fast.
         steady = self.calm and self._exactly_k and not self._tracker.crowded
-        n_steps, stride = (
-            _TANGENT_ROUND if steady and n_vectors >= _MANY_VECTORS else _TRACKED_ROUND
-        )
+        n_steps, stride = _TANGENT_ROUND if steady else _TRACKED_ROUND
         settings = steps.Settings(
             self._rho, _OVER_RELAXATION, self._k - 1, self._exactly_k, _MARGIN / self._rho
         )

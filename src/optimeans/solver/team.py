@@ -15,6 +15,9 @@ _MOST_SDP_BLOCKS = 5000
 _REMOTE_SLICE = 1.0
 """Nominal seconds. A node's matrices travel with each task, so remote tasks are long."""
 _LEAST_SHARE = 0.02
+_HEAD_START = 0.02
+"""Nominal seconds. The semidefinite engine closes easy cases so soon that the others, which start
+mostly in Python, would only keep the interpreter's lock from it."""
 
 
 class Team:
@@ -49,6 +52,8 @@ class Team:
         """The engines that may have a core, the most deserving first."""
         if self._effort.get(self.heuristic) == 0:
             return [self.heuristic]
+        if self.sdp and best.labels is not None and self._effort[self.sdp] < _HEAD_START:
+            return [self.sdp]
         return sorted(self.engines, key=lambda one: self._effort[one] / self._share(one, best))
 
     def record(self, engine: Engine, report: Report) -> None:
