@@ -37,7 +37,7 @@ def seconds(function, *arguments):
 
 def arithmetic_limit(precision):
     matrix = RNG.random((1024, 1024)).astype(precision)
-    return 2 * 1024**3 / seconds(np.matmul, matrix, matrix.copy())
+    return 2 * 1024**3 / min(seconds(np.matmul, matrix, matrix.copy()) for _ in range(10))
 
 
 def memory_limit(n_bytes):
@@ -82,15 +82,13 @@ def semidefinite(n, d, k, single, double):
     taken = seconds(tangent.project, *matrix, spectrum, level, np.empty((3 * rank, n), "f4"))
     show("project along the tangent", 2 * n * rank * (n + 2 * p), taken, single, "GFLOP/s")
     taken = seconds(pull, iterate, factor[:rank], settings, np.empty(panels.HEIGHT * n, "f4"))
-    cells = len(iterate.state)
-    show("pull and reflect", 2 * cells * rank, taken, single, "GFLOP/s")
-    show("pull and reflect", 17 * cells, taken, memory_limit(13 * cells), "GB/s")
+    show("pull and reflect", 2 * len(iterate.state) * rank, taken, single, "GFLOP/s")
     taken = seconds(sweep, iterate.state, iterate.reflection, *cuts)
     limit = memory_limit(24 * n_cuts + 28 * n_slots)
     show("sweep the cuts", 76 * n_cuts + 48 * n_slots, taken, limit, "GB/s")
     Z = panels.unpack(relaxation._primal, iterate.row_start, np.ones(n, "f4"))
     taken = seconds(triangles.violated, Z, np.ones(n, "f4"), 0)
-    searched = (Z > 1e-4 * Z.diagonal()).mean() * n * min(n, triangles.SPAN)
+    searched = (1e-4 * Z.diagonal() < Z).mean() * n * min(n, triangles.SPAN)
     show("search for cuts", searched * 8 * triangles.WINDOW, taken, memory_limit(Z.nbytes), "GB/s")
     taken = seconds(lambda: eigenvalues(Z.astype(np.float64)))
     show("eigenvalues of a proof", 4 / 3 * n**3, taken, double, "GFLOP/s")

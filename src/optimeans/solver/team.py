@@ -1,5 +1,7 @@
 """Which engines run, and which of them gets the next free core."""
 
+import math
+
 from optimeans.cp import RbbaEngine
 from optimeans.engine import Engine, Incumbent, Report
 from optimeans.heuristics import HeuristicEngine
@@ -44,6 +46,7 @@ class Team:
         )
         """Those whose bounds count."""
         self._effort = dict.fromkeys(self.engines, 0.0)
+        self._remote = options.executor is not None
         self._improved_at = 0.0
         """The heuristic's effort when it last found a partition."""
         self._hints_seen: set[int] = set()
@@ -54,7 +57,10 @@ class Team:
             return [self.heuristic]
         if self.sdp and best.labels is not None and self._effort[self.sdp] < _HEAD_START:
             return [self.sdp]
-        return sorted(self.engines, key=lambda one: self._effort[one] / self._share(one, best))
+        had = {engine: self._effort[engine] / self._share(engine, best) for engine in self.engines}
+        # A cluster may share this machine, so the local engines keep to their shares beside it.
+        most = had[self.sdp] + _REMOTE_SLICE if self.sdp and self._remote else math.inf
+        return sorted((engine for engine in had if had[engine] <= most), key=had.__getitem__)
 
     def record(self, engine: Engine, report: Report) -> None:
         self._effort[engine] += max(report.effort, 1e-4)
