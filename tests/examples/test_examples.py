@@ -13,7 +13,7 @@ def test_balanced_teams(capsys):
     result = example["result"]
     assert (result.status, result.sizes.tolist()) == ("optimal", [6] * 4)
     assert np.bincount(result.labels, example["keeps_goal"]).min() >= 1
-    assert "Ada and Fay must be apart, but are held together through Ben" in capsys.readouterr().out
+    assert "#0 and #5 must be apart, but are held together through #1" in capsys.readouterr().out
 
 
 def test_delivery_zones(capsys):
