@@ -6,7 +6,6 @@ array to another in place, on as many bytes as the kernel passes over.
 
 import time
 
-import numba
 import numpy as np
 from threadpoolctl import threadpool_limits
 
@@ -51,16 +50,6 @@ def show(kernel, amount, time_taken, limit, unit):
     print(f"  {kernel:28} {figures} {rate / limit:4.0%}")
 
 
-@numba.njit
-def pull(iterate, factor, settings, product):
-    steps._pull(iterate, factor, factor, settings, product)
-
-
-@numba.njit
-def sweep(state, reflection, touched, cuts, rows):
-    hildreth.project(state, reflection, touched, cuts, rows)
-
-
 def semidefinite(n, d, k, single, double):
     """The kernels, on the root node of Gaussian noise after some rounds."""
     X, node = RNG.normal(size=(n, d)), Node()
@@ -77,13 +66,14 @@ def semidefinite(n, d, k, single, double):
     print(f"{n} rows, k={k}: {p} vectors, rank {rank}, {n_cuts} triangles")
 
     matrix = iterate.reflection, iterate.row_start
+    stack = np.empty((3 * rank, n), dtype=np.float32)
     taken = seconds(track, *matrix, spectrum)
     show("track eigenvectors", 4 * n * n * p + 10 * n * p * p, taken, single, "GFLOP/s")
-    taken = seconds(tangent.project, *matrix, spectrum, level, np.empty((3 * rank, n), "f4"))
+    taken = seconds(tangent.follow, *matrix, spectrum, level, stack, 0, rank - 1)
     show("project along the tangent", 2 * n * rank * (n + 2 * p), taken, single, "GFLOP/s")
-    taken = seconds(pull, iterate, factor[:rank], settings, np.empty(panels.HEIGHT * n, "f4"))
+    taken = seconds(steps.pull, iterate, factor[:rank], factor[:rank], settings, 0, n)
     show("pull and reflect", 2 * len(iterate.state) * rank, taken, single, "GFLOP/s")
-    taken = seconds(sweep, iterate.state, iterate.reflection, *cuts)
+    taken = seconds(hildreth.project, iterate.state, iterate.reflection, *cuts)
     limit = memory_limit(24 * n_cuts + 28 * n_slots)
     show("sweep the cuts", 76 * n_cuts + 48 * n_slots, taken, limit, "GB/s")
     Z = panels.unpack(relaxation._primal, iterate.row_start, np.ones(n, "f4"))

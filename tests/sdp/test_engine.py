@@ -1,6 +1,7 @@
 """The semidefinite engine alone, against enumeration."""
 
 import pickle
+from contextlib import closing
 
 import numpy as np
 import pytest
@@ -8,10 +9,11 @@ from support.engines import blobs, slices
 from support.enumeration import solved_case
 
 from optimeans import Size, solve
-from optimeans.engine import Incumbent
+from optimeans.engine import Incumbent, Task
 from optimeans.model import Problem, build_model
-from optimeans.sdp import SdpEngine, relaxation, root_bound
+from optimeans.sdp import SdpEngine, relaxation, root_bound, shared_steps
 from optimeans.sdp.node import Brief, Node, work_on
+from optimeans.solver.pool import ThreadPool
 
 
 def check_against_enumeration(seed):
@@ -73,6 +75,23 @@ def test_a_node_goes_on_after_it_has_travelled():
         if outcome.finished:
             break
     assert 0.99 * best.cost < node.bound <= best.cost
+
+
+def test_steps_shared_between_threads_match_those_of_one(monkeypatch):
+    X = blobs(2, 70, 5, spread=1)
+    model = build_model(Problem.checked(X, 5))
+    monkeypatch.setattr(shared_steps, "LEAST_OPERATIONS", 0)
+
+    def estimates(shared):
+        monkeypatch.setattr(relaxation, "has_idle_mate", lambda: shared)
+        monkeypatch.setattr(relaxation, "_CALM", np.inf)  # so that both kinds of step are taken
+        node, brief = Node(), Brief(Incumbent(), np.inf, 0.0)
+        for _ in range(12):
+            pool.submit(Task(work_on, (node, brief))).result()
+        return node.estimates[-1]
+
+    with closing(ThreadPool(model, 2)) as pool:
+        assert estimates(shared=True) == pytest.approx(estimates(shared=False), rel=0.01)
 
 
 def test_the_root_bound_is_near_the_optimum_even_from_poor_labels():

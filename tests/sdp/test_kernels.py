@@ -98,7 +98,8 @@ def test_a_step_projects_and_the_tangent_follows_it(n):
     assert panels.unpack(state, row_start, np.ones(n, "f4")) == pytest.approx(expected, abs=1e-5)
 
     stack = np.empty((3 * rank, n), dtype=np.float32)
-    tangent.project(*packed(matrix + change), spectrum, level, stack)
+    rise = tangent.follow(*packed(matrix + change), spectrum, level, stack, 0, rank - 1)
+    tangent.finish(spectrum, rise, stack)
     moved = projection(matrix + change, 2)[0]
     error = stack[: 2 * rank].T @ stack[rank:] - moved
     assert np.linalg.norm(error) < 0.05 * np.linalg.norm(moved - expected)

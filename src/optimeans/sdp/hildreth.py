@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optimeans.arrays import Bools, Ints, Singles
-from optimeans.jit import helper, kernel
+from optimeans.jit import helper, kernel, uncounted_kernel
 
 Slots = NDArray[np.uint32]
 VALUE, MOBILITY = 0, 1
@@ -49,7 +49,7 @@ class Rows(NamedTuple):
     multiplier: Singles
 
 
-@helper
+@uncounted_kernel
 def project(
     state: Singles, reflection: Singles, touched: Touched, triangles: Triangles, rows: Rows
 ) -> None:

@@ -3,7 +3,8 @@
 import numpy as np
 
 from optimeans.arrays import Singles
-from optimeans.sdp import effort, hildreth, panels, steps
+from optimeans.crew import has_idle_mate
+from optimeans.sdp import effort, hildreth, panels, shared_steps, steps
 from optimeans.sdp.bound import Multipliers, proven_bound
 from optimeans.sdp.evidence import Evidence, gather_evidence
 from optimeans.sdp.objective import Objective
@@ -111,7 +112,9 @@ class Relaxation:
         settings = steps.Settings(
             self._rho, _OVER_RELAXATION, self._k - 1, self._exactly_k, _MARGIN / self._rho
         )
-        rank, level = steps.run_steps(
+        large = self._n**2 * n_vectors > shared_steps.LEAST_OPERATIONS and len(self._factor) > 3
+        run_steps = shared_steps.run_steps if large and has_idle_mate() else steps.run_steps
+        rank, level = run_steps(
             n_steps, stride, settings, self._iterate, spectrum, self._slotted(), factor
         )
         self._tracker.record(spectrum, level, self._rho)

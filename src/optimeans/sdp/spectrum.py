@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from optimeans.arrays import Ints, Singles
-from optimeans.jit import helper, kernel
+from optimeans.jit import helper, kernel, uncounted_kernel
 from optimeans.sdp import panels
 from optimeans.sdp.blas import a_times_b, a_times_bt, diagonalize
 
@@ -31,44 +31,61 @@ class Spectrum(NamedTuple):
         return cls(basis, *np.zeros((2, size - 1), dtype=np.float32))
 
 
-@kernel
 def track(matrix: Singles, row_start: Ints, spectrum: Spectrum) -> None:
     """Improve each vector along its residual, then take the Ritz pairs of their span."""
-    basis, values, _ = spectrum
-    u, vectors, p, n = basis[0], basis[1:], len(values), len(row_start)
-    tall = np.empty((3 * p, n), dtype=np.float32)
-    images, residuals, residual_images = tall[:p], tall[p : 2 * p], tall[2 * p :]
-    small = np.empty((2 * p + 1, p + 1), dtype=np.float32)
-    overlaps, gram, rising = small[:p], small[p : 2 * p, :p], small[2 * p]
+    stack = np.empty((2 * len(spectrum.values), len(row_start)), dtype=np.float32)
+    correct(matrix, row_start, spectrum, stack, 0, len(spectrum.values))
+    rotate(spectrum, stack)
 
-    for v in range(p):
-        _add(vectors[v], -_dot(vectors[v], u), u)
+
+@kernel
+def correct(
+    matrix: Singles, row_start: Ints, spectrum: Spectrum, stack: Singles, first: int, stop: int
+) -> None:
+    """Improve these of the p vectors. Each goes to its row of `stack`, its image p rows below."""
+    basis, p, count, n = spectrum.vectors, len(spectrum.values), stop - first, len(row_start)
+    vectors = basis[1 + first : 1 + stop]
+    residuals, images = stack[first:stop], stack[p + first : p + stop]
+    residual_images = np.empty((count, n), dtype=np.float32)
+    overlaps = np.empty((count, p + 1), dtype=np.float32)
+
     panels.apply(matrix, row_start, vectors, images)
     a_times_bt(images, basis, overlaps, False)
     a_times_b(overlaps, basis, residuals, False)
-    for v in range(p):
+    for v in range(count):
         for i in range(n):
             residuals[v, i] = images[v, i] - residuals[v, i]
     panels.apply(matrix, row_start, residuals, residual_images)
 
-    for v in range(p):
+    for v in range(count):
         # The best vector in the plane of the two. It turns by at most 45 degrees, and never far
         # along a residual that is only rounding, so the vectors stay independent.
         squared = _dot(residuals[v], residuals[v]) + 1e-30
-        half_gap = (overlaps[v, 1 + v] - _dot(residuals[v], residual_images[v]) / squared) / 2
+        residual_value = _dot(residuals[v], residual_images[v]) / squared
+        half_gap = (overlaps[v, 1 + first + v] - residual_value) / 2
         step = 1 / max(half_gap + np.sqrt(half_gap * half_gap + squared), np.sqrt(squared), 1e-3)
-        _add(vectors[v], np.float32(step), residuals[v])
         _add(images[v], np.float32(step), residual_images[v])
+        for i in range(n):
+            residuals[v, i] = vectors[v, i] + np.float32(step) * residuals[v, i]
 
-    ritz = overlaps[:, :p]
+
+@kernel
+def rotate(spectrum: Spectrum, stack: Singles) -> None:
+    """Replace the spectrum by the Ritz pairs of the corrected vectors."""
+    basis, values, _ = spectrum
+    u, p = basis[0], len(values)
+    vectors, images = stack[:p], stack[p : 2 * p]
+    small = np.empty((2 * p + 1, p), dtype=np.float32)
+    ritz, gram, rising = small[:p], small[p : 2 * p], small[2 * p]
     a_times_bt(vectors, images, ritz, False)
     a_times_bt(vectors, vectors, gram, False)
     solved = diagonalize(ritz, gram, rising, np.empty(2 * (p + 3) * (p + 3), dtype=np.float32))
     a_times_b(ritz, vectors, images, False)
     for v in range(p):
         values[v] = rising[p - 1 - v] if solved else np.nan
-        for i in range(n):
-            vectors[v, i] = images[p - 1 - v, i]
+        along = _dot(images[p - 1 - v], u)
+        for i in range(len(u)):
+            basis[1 + v, i] = images[p - 1 - v, i] - along * u[i]
 
 
 @kernel
@@ -103,7 +120,7 @@ def _add(row: Singles, times: np.float32, other: Singles) -> None:
         row[i] += times * other[i]
 
 
-@helper
+@uncounted_kernel
 def project(
     spectrum: Spectrum, trace: int, exact: bool, margin: float, factor: Singles
 ) -> tuple[int, float]:

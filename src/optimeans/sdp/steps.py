@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from optimeans.arrays import Bools, Ints, Singles
-from optimeans.jit import helper, kernel
+from optimeans.jit import kernel, signed
 from optimeans.sdp import hildreth, panels, spectrum, tangent
 from optimeans.sdp.blas import at_times_b
 
@@ -49,33 +49,37 @@ def run_steps(
     rows of `factor`.
     """
     touched, triangles, rows = inequalities
-    product = np.empty(panels.HEIGHT * len(iterate.row_start), dtype=np.float32)
-    stack = np.empty((3 * len(factor), factor.shape[1]), dtype=np.float32)
-    rank, level = 0, 0.0
+    matrix, row_start, n = iterate.reflection, iterate.row_start, factor.shape[1]
+    stack = np.empty((3 * len(factor), n), dtype=np.float32)
+    # A literal 0 would have the callees compiled once more, for that value.
+    first, rank, level = signed(0), 0, 0.0
     for step in range(n_steps):
         if step % stride == 0:
-            spectrum.track(iterate.reflection, iterate.row_start, eigen)
+            spectrum.correct(matrix, row_start, eigen, stack, first, len(eigen.values))
+            spectrum.rotate(eigen, stack)
             rank, level = spectrum.project(
                 eigen, settings.trace, settings.exact_trace, settings.margin, factor
             )
             left = right = factor[:rank]
         else:
-            tangent.project(iterate.reflection, iterate.row_start, eigen, level, stack[: 3 * rank])
-            left, right = stack[: 2 * rank], stack[rank : 3 * rank]
-        _pull(iterate, left, right, settings, product)
-        hildreth.project(iterate.state, iterate.reflection, touched, triangles, rows)
+            used = stack[: 3 * rank]
+            rise = tangent.follow(matrix, row_start, eigen, level, used, first, rank - 1)
+            tangent.finish(eigen, rise, used)
+            left, right = used[: 2 * rank], used[rank:]
+        pull(iterate, left, right, settings, first, n)
+        hildreth.project(iterate.state, matrix, touched, triangles, rows)
     return rank, level
 
 
-@helper
-def _pull(
-    iterate: Iterate, left: Singles, right: Singles, settings: Settings, product: Singles
+@kernel
+def pull(
+    iterate: Iterate, left: Singles, right: Singles, settings: Settings, top: int, stop: int
 ) -> None:
-    """Move the state along `left' right - Y`, and reflect it, one panel at a time."""
+    """Move these rows of the state along `left' right - Y`, and reflect them, a panel at a time."""
     n = len(iterate.row_start)
     relaxation, per_rho = np.float32(settings.relaxation), np.float32(1 / settings.rho)
-    zero = np.float32(0)
-    for first in range(0, n, panels.HEIGHT):
+    product, zero = np.empty(panels.HEIGHT * n, dtype=np.float32), np.float32(0)
+    for first in range(top, stop, panels.HEIGHT):
         height, width = min(panels.HEIGHT, n - first), n - first
         target = product[: height * width].reshape(height, width)
         at_times_b(left[:, first : first + panels.HEIGHT], right[:, first:], target, False)

@@ -16,7 +16,8 @@ _MOST_SDP_BLOCKS = 5000
 """A node takes about 60 bytes for each pair of blocks."""
 _REMOTE_SLICE = 1.0
 """Nominal seconds. A node's matrices travel with each task, so remote tasks are long."""
-_LEAST_SHARE = 0.02
+_LEAST_SHARE, _LEEWAY = 0.02, 0.3
+_SHARED_NODE_BLOCKS = 300
 _HEAD_START = 0.02
 """Nominal seconds. The semidefinite engine closes easy cases so soon that the others, which start
 mostly in Python, would only keep the interpreter's lock from it."""
@@ -46,7 +47,8 @@ class Team:
         )
         """Those whose bounds count."""
         self._effort = dict.fromkeys(self.engines, 0.0)
-        self._remote = options.executor is not None
+        self._strict = options.executor is not None or model.n_blocks > _SHARED_NODE_BLOCKS
+        """Engines keep to their shares, since a large node or a local cluster can use the rest."""
         self._improved_at = 0.0
         """The heuristic's effort when it last found a partition."""
         self._hints_seen: set[int] = set()
@@ -58,8 +60,7 @@ class Team:
         if self.sdp and best.labels is not None and self._effort[self.sdp] < _HEAD_START:
             return [self.sdp]
         had = {engine: self._effort[engine] / self._share(engine, best) for engine in self.engines}
-        # A cluster may share this machine, so the local engines keep to their shares beside it.
-        most = had[self.sdp] + _REMOTE_SLICE if self.sdp and self._remote else math.inf
+        most = had[self.sdp] + _LEEWAY if self.sdp and self._strict else math.inf
         return sorted((engine for engine in had if had[engine] <= most), key=had.__getitem__)
 
     def record(self, engine: Engine, report: Report) -> None:

@@ -1,0 +1,64 @@
+"""The threads of one solve. A running task may lend half of a job to one that is idle."""
+
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future
+from queue import SimpleQueue
+from typing import Any, TypeVar
+
+Value = TypeVar("Value")
+
+_this_thread = threading.local()
+
+
+class Crew:
+    """Daemon threads, so that one still compiling never delays an exit."""
+
+    def __init__(self, size: int) -> None:
+        self.size = size
+        self.idle: set[int] = set()
+        self._jobs: SimpleQueue[Callable[[], None] | None] = SimpleQueue()
+        for member in range(size):
+            threading.Thread(
+                target=self._work, args=[member], name="optimeans", daemon=True
+            ).start()
+
+    def post(self, job: Callable[[], Any], future: Future[Any]) -> Callable[[], None]:
+        """Queue a job. Calling what this returns does it at once, unless a member has begun it."""
+        claim = threading.Lock()
+
+        def run() -> None:
+            if claim.acquire(blocking=False):
+                try:
+                    future.set_result(job())
+                except BaseException as error:  # raised again where the result is read
+                    future.set_exception(error)
+
+        self._jobs.put(run)
+        return run
+
+    def dismiss(self) -> None:
+        for _ in range(self.size):
+            self._jobs.put(None)
+
+    def _work(self, member: int) -> None:
+        _this_thread.crew = self
+        self.idle.add(member)
+        while (run := self._jobs.get()) is not None:
+            self.idle.remove(member)
+            run()
+            del run  # or an idle thread would keep its last job's arrays
+            self.idle.add(member)
+
+
+def has_idle_mate() -> bool:
+    return hasattr(_this_thread, "crew") and bool(_this_thread.crew.idle)
+
+
+def in_halves(job: Callable[[int, int], Value], middle: int, stop: int) -> tuple[Value, Value]:
+    """Run `job(0, middle)` here and `job(middle, stop)` on a mate, or here too if none is free."""
+    second: Future[Value] = Future()
+    run_second = _this_thread.crew.post(lambda: job(middle, stop), second)
+    first = job(0, middle)
+    run_second()
+    return first, second.result()
