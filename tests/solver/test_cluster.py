@@ -1,12 +1,11 @@
 """A real Dask cluster, on loopback."""
 
 import os
-import signal
 import socket
 
 import psutil
 import pytest
-from distributed import Client, LocalCluster, get_task_stream
+from distributed import Client, LocalCluster, SchedulerPlugin
 from support.engines import blobs
 
 from optimeans import Size, solve, verify
@@ -30,33 +29,53 @@ def client(optimum):
         yield client
 
 
-def test_nodes_run_on_the_workers_and_give_the_same_optimum(client, optimum):
-    with get_task_stream(client) as stream:
-        result = solve(X, 4, SIZES, method="sdp", executor=client)
+@pytest.fixture
+def finished(client):
+    """The names of the tasks that the workers finish."""
+    names = []
+
+    class Recorder(SchedulerPlugin):
+        def transition(self, key, start, finish, *_, **__):
+            if (start, finish) == ("processing", "memory"):
+                names.append(key.split("-")[0])
+
+    client.cluster.scheduler.add_plugin(Recorder(), name="recorder")
+    yield names
+    client.cluster.scheduler.remove_plugin("recorder")
+
+
+def test_nodes_run_on_the_workers_and_give_the_same_optimum(client, optimum, finished):
+    result = solve(X, 4, SIZES, method="sdp", executor=client)
     assert (result.status, result.wcss) == ("optimal", pytest.approx(optimum, rel=1e-8))
-    names = [task["key"].split("-")[0] for task in stream.data]
-    assert names.count("loads") == 1, "the data is sent once"
-    assert "_run" in names
+    assert finished.count("loads") == 1, "the data is sent once"
+    assert "_run" in finished
 
 
-def test_the_parts_of_a_large_bound_run_on_the_workers(client):
-    with get_task_stream(client) as stream:
-        result = solve(blobs(0, 6000, 3, spread=5), 3, gap=0.1, executor=client)
+def test_the_parts_of_a_large_bound_run_on_the_workers(client, finished):
+    result = solve(blobs(0, 6000, 3, spread=5), 3, gap=0.1, executor=client)
     assert result.stop_reason == "gap reached"
-    assert len(stream.data) > 3
+    assert finished.count("_run") > 2
 
 
 def test_a_killed_worker_loses_neither_the_answer_nor_its_proof(client, optimum, tmp_path):
-    processes, killed = client.run(os.getpid), []
+    death = tmp_path / "death"
 
-    def kill_a_busy_worker(_):
-        busy = [worker for worker, keys in client.processing().items() if keys]
-        if busy and not killed:
-            killed.append(processes[busy[0]])
-            os.kill(killed[0], signal.SIGTERM if os.name == "nt" else signal.SIGKILL)
+    def die_in_the_first_round():
+        from optimeans.sdp import node
 
-    result = solve(X, 4, SIZES, certificate=True, executor=client, progress=kill_a_busy_worker)
-    assert killed
+        run_round = node._run_round
+
+        def dying(*arguments):
+            if not death.exists():
+                death.touch()
+                os._exit(1)
+            return run_round(*arguments)
+
+        node._run_round = dying
+
+    client.run(die_in_the_first_round)
+    result = solve(X, 4, SIZES, certificate=True, executor=client)
+    assert death.exists()
     assert result.wcss == pytest.approx(optimum, rel=1e-8)
     result.certificate.save(tmp_path / "proof")
     assert verify(tmp_path / "proof", X).status == "optimal"

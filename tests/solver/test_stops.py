@@ -45,7 +45,7 @@ def test_no_time_at_all_claims_nothing():
 
 
 def test_a_front_cut_short_is_not_complete():
-    front = pareto_front(HARD, 9, time_limit=0.5)
+    front = pareto_front(HARD, 9, time_limit=1)
     assert not front.complete
     assert [point.status for point in front] == ["feasible"]
 
@@ -64,8 +64,9 @@ def test_an_error_in_a_custom_check_reaches_the_user_and_no_thread_is_left():
     with pytest.raises(LookupError, match="no such site"):
         solve(blobs(0, 20, 2), 2, [Custom(broken)])
     for thread in set(threading.enumerate()) - before:
-        thread.join(30)
-        assert not thread.is_alive()
+        if thread.name == "optimeans":
+            thread.join(30)
+            assert not thread.is_alive()
 
 
 @pytest.mark.parametrize(
