@@ -15,7 +15,7 @@ class Crew:
     """Daemon threads, so that one still compiling never delays an exit."""
 
     def __init__(self, size: int) -> None:
-        self.size = size
+        self._size = size
         self.idle: set[int] = set()
         self._jobs: SimpleQueue[Callable[[], None] | None] = SimpleQueue()
         for member in range(size):
@@ -38,7 +38,7 @@ class Crew:
         return run
 
     def dismiss(self) -> None:
-        for _ in range(self.size):
+        for _ in range(self._size):
             self._jobs.put(None)
 
     def _work(self, member: int) -> None:

@@ -33,7 +33,6 @@ class SdpEngine(Engine):
         self._closed_bound = np.inf
         self._start_bytes = 0
         self._effort = 0.0
-        self.nodes = 1
 
     def next_task(self, best: Incumbent, free_cores: int) -> Task | None:
         while (node := self._take()) is not None:
@@ -57,9 +56,8 @@ class SdpEngine(Engine):
             self._close(node)
         else:
             self._divide(node, outcome.pair)
-        open_bounds = [node.bound for node in self._begun] + [
-            entry[0] for entry in self._waiting[:1]
-        ]
+        open_bounds = [begun.bound for begun in self._begun]
+        open_bounds += [bound for bound, _, _ in self._waiting[:1]]
         self.lower_bound = min([self._closed_bound, *self._running.values(), *open_bounds])
         found = [] if outcome.labels is None else [outcome.labels]
         return Report(outcome.effort, partitions=found, hints=found)
@@ -77,7 +75,6 @@ class SdpEngine(Engine):
             child = Node((*node.decisions, Decision(*pair, together)), node.bound, start)
             self._branches[child.decisions] = child_branch
             self._start_bytes += start.n_bytes if start else 0
-            self.nodes += 1
             heapq.heappush(self._waiting, (child.bound, -next(self._tickets), child))
 
     def _take(self) -> Node | None:
