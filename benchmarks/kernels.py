@@ -10,15 +10,17 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from optimeans import solve
-from optimeans.cp.repetition import Repetition
-from optimeans.engine import Incumbent
-from optimeans.heuristics.centers import assign
-from optimeans.heuristics.partition import blocks_of
+from optimeans.engines.heuristic.centers import assign
+from optimeans.engines.heuristic.partition import blocks_of
+from optimeans.engines.protocol import Incumbent
+from optimeans.engines.repetitive.repetition import Repetition
+from optimeans.engines.semidefinite.admm import hildreth, panels, steps, tangent
+from optimeans.engines.semidefinite.admm.eigen import eigenvalues
+from optimeans.engines.semidefinite.admm.spectrum import track
+from optimeans.engines.semidefinite.cuts import triangles
+from optimeans.engines.semidefinite.node import SemidefiniteNode, work_on
+from optimeans.engines.tree.node import Limits
 from optimeans.model import Problem, build_model
-from optimeans.sdp import hildreth, panels, steps, tangent, triangles
-from optimeans.sdp.eigen import eigenvalues
-from optimeans.sdp.node import Brief, Node, work_on
-from optimeans.sdp.spectrum import track
 
 RNG = np.random.default_rng(0)
 
@@ -52,11 +54,11 @@ def show(kernel, amount, time_taken, limit, unit):
 
 def semidefinite(n, d, k, single, double):
     """The kernels, on the root node of Gaussian noise after some rounds."""
-    X, node = RNG.normal(size=(n, d)), Node()
+    X, node = RNG.normal(size=(n, d)), SemidefiniteNode()
     model, labels = build_model(Problem.checked(X, k)), solve(X, k, method="heuristic").labels
     best = Incumbent(labels, model.cost(labels))
     while not node.relaxation or node.relaxation.rounds < 10:
-        work_on(model, node, Brief(best, np.inf, 0.0))
+        work_on(model, node, Limits(best, np.inf, 0.0))
     relaxation = node.relaxation
     iterate, cuts = relaxation._iterate, relaxation._slotted()
     spectrum = relaxation._tracker.next_spectrum(RNG)

@@ -17,8 +17,8 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils import gen_batches
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from optimeans.arguments import finite_array, one_per_row
-from optimeans.arrays import Floats, Ints
+from optimeans.common.arguments import finite_array, one_per_row
+from optimeans.common.arrays import Floats, Ints
 from optimeans.constraints import CannotLink, Constraint, Diameter, MustLink, Size, Split
 from optimeans.solver.options import RBBA
 from optimeans.solver.result import Result, Status, StopReason

@@ -11,9 +11,10 @@ from support.enumeration import Case, solved_case
 from support.proofs import CERTIFIABLE, certify
 
 from optimeans import CannotLink, Capacity, Custom, Size, Split, solve, verify
-from optimeans.certificate import read_notes, record
+from optimeans.certificate import read_notes
+from optimeans.engines.tree.proof import Branch
 from optimeans.model import Problem, build_model
-from optimeans.sdp.evidence import Branch
+from optimeans.solver.recorder import record
 
 pytestmark = pytest.mark.filterwarnings("ignore:X looks like a distance matrix")
 FIXTURE = Path(__file__).with_name("version_1.proof")
@@ -125,5 +126,5 @@ print(*sys.modules)
     verdict, modules = (line.split() for line in output.decode().splitlines())
     assert verdict == ["optimal", "313.333333", "8"]
     ours = {name.split(".")[1] for name in modules if name.startswith("optimeans.")}
-    assert ours == {"arguments", "arrays", "atomic", "certificate"}
-    assert not {"numba", "optimeans.certificate.recorder"} & set(modules)
+    assert ours == {"certificate", "common"}
+    assert not {"numba", "optimeans.solver"} & set(modules)

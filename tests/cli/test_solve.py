@@ -157,7 +157,7 @@ def test_an_empty_front_says_why(run, ask):
 
 
 def test_a_long_table_skips_split_and_diameter_unless_asked(ask, monkeypatch):
-    monkeypatch.setattr("optimeans.summary._QUICK_OPERATIONS", 5)
+    monkeypatch.setattr("optimeans.solver.result._QUICK_OPERATIONS", 5)
     assert ask(SITES)["diameter"] is None
     assert ask(f"{SITES} --distances")["diameter"] == pytest.approx(np.hypot(1, 1.5))
 

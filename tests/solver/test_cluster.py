@@ -61,7 +61,7 @@ def test_a_killed_worker_loses_neither_the_answer_nor_its_proof(client, optimum,
     death = tmp_path / "death"
 
     def die_in_the_first_round():
-        from optimeans.sdp import node
+        from optimeans.engines.semidefinite import node
 
         run_round = node._run_round
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from optimeans.engine import Incumbent
+from optimeans.engines.protocol import Incumbent
 
 
 def slices(engine, model, most=20_000):

@@ -6,17 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optimeans import (
-    CannotLink,
-    Capacity,
-    Custom,
-    Density,
-    Diameter,
-    Labels,
-    MustLink,
-    Size,
-    Split,
-)
+from optimeans import CannotLink, Capacity, Custom, Density, Diameter, Labels, MustLink, Size, Split
 
 
 class Case(NamedTuple):

@@ -4,11 +4,11 @@ import numpy as np
 from support import engines
 from support.enumeration import KINDS
 
-from optimeans.certificate import record
 from optimeans.certificate.container import read
-from optimeans.engine import Incumbent
+from optimeans.engines.protocol import Incumbent, Request
+from optimeans.engines.semidefinite.engine import SemidefiniteEngine
 from optimeans.model import Problem, build_model
-from optimeans.sdp import SdpEngine
+from optimeans.solver.recorder import record
 
 CERTIFIABLE = tuple(kind for kind in KINDS if kind != "custom")
 
@@ -17,7 +17,8 @@ def certify(case, path, slices=5000):
     """Save a certificate after at most that many short slices of work, and return its content."""
     problem = Problem.checked(*case)
     model = build_model(problem)
-    engine = SdpEngine(0.005, keep_evidence=True)
+    engine = SemidefiniteEngine(Request(certificate=True))
+    engine.slice_effort = 0.005
     *_, best = Incumbent(), *engines.slices(engine, model, slices)
     labels = None if best.labels is None else best.labels[model.block_of_row]
     wcss = np.inf if labels is None else problem.centers_and_wcss(labels)[1]

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from optimeans.arguments import finite_array
-from optimeans.arrays import Bools, Ints
 from optimeans.certificate.container import Location, fingerprint, read
 from optimeans.certificate.fields import Fields, require
 from optimeans.certificate.leaf import leaf_bound
 from optimeans.certificate.statement import Statement
+from optimeans.common.arguments import finite_array
+from optimeans.common.arrays import Bools, Ints
 
 OPTIMALITY = 1e-8
 """The greatest relative gap that counts as optimal. The format fixes this value."""

@@ -15,9 +15,9 @@ from typing import Any
 
 import numpy as np
 
-from optimeans.arrays import Floats
-from optimeans.atomic import atomic_write
 from optimeans.certificate.fields import Fields, require
+from optimeans.common.arrays import Floats
+from optimeans.common.atomic import atomic_write
 
 VERSION = 1
 MOST_BYTES = 2**32

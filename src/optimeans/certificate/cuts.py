@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optimeans.arrays import Floats, Ints
 from optimeans.certificate.fields import Fields, require
 from optimeans.certificate.groups import EPSILON
 from optimeans.certificate.statement import Statement
+from optimeans.common.arrays import Floats, Ints
 
 _MOST_SIGNS = 32
 _MOST_TERMS = 10**8
@@ -113,7 +113,7 @@ def totals(scope: Scope, cuts: Fields) -> Inequality:
     return Inequality(matrix, error, -along * multiplier)
 
 
-def company(scope: Scope, cuts: Fields) -> Inequality:
+def neighbors(scope: Scope, cuts: Fields) -> Inequality:
     """A row in group i has enough neighbours with it: `needed * Z[i,i] <= neighbours @ Z[i]`."""
     statement, n = scope.statement, len(scope.weight)
     density = statement.densities.get(cuts.get("constraint", int))
@@ -122,8 +122,8 @@ def company(scope: Scope, cuts: Fields) -> Inequality:
     rows = cuts.integers("rows", (None,), 0, len(statement.X) - 1)
     multipliers = iter(cuts.non_negative("multipliers", len(rows)))
     matrix, size = np.zeros((n, n)), np.zeros((n, n))
-    for some, neighbors, needs in density.company(statement.X, rows):
-        for i, near, needed in zip(scope.owners(some), neighbors, needs, strict=True):
+    for some, nearby, needs in density.neighborhoods(statement.X, rows):
+        for i, near, needed in zip(scope.owners(some), nearby, needs, strict=True):
             coefficient = -scope.sums(near)
             # Neighbours that are left out may all be in the cluster.
             coefficient[i] += needed - (near.sum() + coefficient.sum())
@@ -207,7 +207,7 @@ def least_leak(inside: Floats, whole: float, k: int, lightest: float, heaviest: 
 FAMILIES: dict[str, Callable[[Scope, Fields], Inequality]] = {
     "signs": signs,
     "totals": totals,
-    "company": company,
+    "company": neighbors,
     "ratios": ratios,
     "cliques": cliques,
     "leaks": leaks,

@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from optimeans.arrays import Floats, Ints
+from optimeans.common.arrays import Floats, Ints
 
 Kind = TypeVar("Kind")
 Shape = tuple[int | None, ...]

@@ -4,7 +4,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from optimeans.arrays import Floats, Ints
+from optimeans.common.arrays import Floats, Ints
 
 EPSILON = float(np.finfo(float).eps)
 

@@ -3,11 +3,11 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from optimeans.arrays import Bools, Floats, Ints
 from optimeans.certificate.cuts import FAMILIES, Scope
 from optimeans.certificate.fields import Fields, require
 from optimeans.certificate.groups import EPSILON, Groups
 from optimeans.certificate.statement import Statement
+from optimeans.common.arrays import Bools, Floats, Ints
 
 _UNDERFLOW = 1e-140
 """More than can be lost from a norm because its squares vanish."""

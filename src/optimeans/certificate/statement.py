@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optimeans.arrays import Bools, Floats, Ints
 from optimeans.certificate.fields import Fields, require
 from optimeans.certificate.groups import Groups
+from optimeans.common.arrays import Bools, Floats, Ints
 
 THRESHOLD = 1e-9
 """A distance or total this close to a threshold meets it. The format fixes this value."""
@@ -42,7 +42,7 @@ class Density(NamedTuple):
     min_neighbors: float
     min_fraction: float
 
-    def company(self, X: Floats, rows: Ints) -> Iterator[tuple[Ints, Bools, Floats]]:
+    def neighborhoods(self, X: Floats, rows: Ints) -> Iterator[tuple[Ints, Bools, Floats]]:
         """Some of the rows at a time, with their neighbours and how many of them each needs."""
         for some, distance in _distances(X, rows):
             near = distance <= self.radius * (1 + THRESHOLD)
@@ -94,7 +94,7 @@ class Statement:
         if (of_block[self.apart[0]] == of_block[self.apart[1]]).any():
             return "it joins rows that must be apart"
         for density in self.densities.values():
-            for some, near, needed in density.company(self.X, self.rows):
+            for some, near, needed in density.neighborhoods(self.X, self.rows):
                 if ((near & (labels[some, None] == labels)).sum(axis=1) < needed).any():
                     return "a row has too few of its neighbours in its cluster"
         return None

@@ -8,10 +8,10 @@ from functools import partial
 from importlib import import_module
 from pathlib import Path
 
-from optimeans.atomic import atomic_write, check_writable
 from optimeans.cli.answer import Answer
 from optimeans.cli.flags import OutputFlags
 from optimeans.cli.terminal import tell
+from optimeans.common.atomic import atomic_write, check_writable
 from optimeans.files.table import Table
 from optimeans.files.write import check_format, write_table
 

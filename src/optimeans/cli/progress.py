@@ -5,8 +5,8 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from optimeans.common.wording import number, percent
 from optimeans.solver.result import Progress
-from optimeans.summary import number, percent
 
 
 @contextmanager

@@ -6,13 +6,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from optimeans import summary
 from optimeans.cli.answer import Answer
 from optimeans.cli.data import Data
 from optimeans.cli.flags import OutputFlags
 from optimeans.cli.terminal import inert
+from optimeans.common.wording import Facts, listed, number, percent, printable
 from optimeans.constraints import Capacity, Constraint, Density, Diameter, Split
-from optimeans.summary import Facts, listed, number, percent, printable
 
 if TYPE_CHECKING:
     from optimeans.solver.result import Result
@@ -21,6 +20,8 @@ _COLORS = {"optimal": "green", "feasible": "yellow", "infeasible": "red", "unkno
 
 
 def show(answer: Answer, flags: OutputFlags) -> None:
+    from optimeans.solver import result as summary
+
     measured = flags.distances or summary.is_quick_to_measure(*answer.data.space.X.shape)
     measured |= answer.front is not None
     if flags.json:

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from optimeans.arguments import non_negative
-from optimeans.arrays import Floats
 from optimeans.cli.flags import ProblemFlags
 from optimeans.cli.spaces import Space
+from optimeans.common.arguments import non_negative
+from optimeans.common.arrays import Floats
 from optimeans.constraints import (
     CannotLink,
     Capacity,

@@ -76,7 +76,7 @@ def _options(flags: SearchFlags) -> dict[str, Any]:
         "n_jobs": flags.n_jobs,
         "random_state": flags.random_state,
     }
-    Options.checked(**options)
+    Options(**options)
     return options
 
 
@@ -96,7 +96,7 @@ def _search(
 
     races = options["method"] == "auto" and not options["certificate"]
     with ExitStack() as stack:
-        stack.enter_context(announcing(with_helper=races and Options.checked(**options).cores > 1))
+        stack.enter_context(announcing(with_helper=races and Options(**options).cores > 1))
         options = options | {"constraints": list(rules.words), "sample_weight": rules.weight}
         if scheduler:
             from optimeans.solver.cluster import connect

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from optimeans.arrays import Floats
+from optimeans.common.arrays import Floats
 from optimeans.files.features import Features
 from optimeans.files.table import Column, Table
 

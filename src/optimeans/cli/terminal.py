@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from enum import IntEnum
 
-from optimeans.summary import printable
+from optimeans.common.wording import printable
 
 
 class Exit(IntEnum):

@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from optimeans.arrays import Floats
+from optimeans.common.arrays import Floats
 from optimeans.conflicts.evidence import Argument, Evidence
 from optimeans.conflicts.words import Words, counted, rows_listed
 from optimeans.constraints import Capacity, Density, Size

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from optimeans.arrays import Ints
+from optimeans.common.arrays import Ints
 from optimeans.conflicts.parts import only_rows
 from optimeans.conflicts.words import Words
 from optimeans.constraints import CannotLink, Constraint, Labels, MustLink

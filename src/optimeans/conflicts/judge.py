@@ -7,7 +7,7 @@ from time import monotonic
 
 import numpy as np
 
-from optimeans.arrays import Ints
+from optimeans.common.arrays import Ints
 from optimeans.conflicts.counting import too_few_neighbors, totals_do_not_fit
 from optimeans.conflicts.evidence import Argument
 from optimeans.conflicts.linking import (
@@ -43,7 +43,7 @@ def judge(problem: Problem, seconds: float, search: Search | None = None) -> boo
     model = build_model(problem)
     if direct_argument(problem, model):
         return True
-    if not (model.values.size or len(model.company.owner) or model.checks):
+    if not (model.values.size or len(model.density.owner) or model.checks):
         core = _core(model.apart, model.n_clusters)
         if not len(core):
             return False
@@ -52,7 +52,7 @@ def judge(problem: Problem, seconds: float, search: Search | None = None) -> boo
         return False
     if (left := deadline - monotonic()) <= 0:
         return None
-    clauses = model.n_clusters * (model.n_blocks + len(model.apart) + len(model.company.neighbor))
+    clauses = model.n_clusters * (model.n_blocks + len(model.apart) + len(model.density.neighbor))
     too_large = clauses > min(_MOST_CLAUSES, left / 2 / _SECONDS_TO_ENCODE_A_CLAUSE)
     if search and (too_large or model.checks):
         return search(problem, left)
@@ -76,7 +76,7 @@ def _colouring(model: Model, core: Ints) -> Model:
 
 
 def _cp_sat(model: Model, deadline: float) -> bool | None:
-    from optimeans.feasibility import decide, encode  # slow to import
+    from optimeans.feasibility.encoding import decide, encode  # slow to import
 
     encoding = encode(model)
     # On a thread of its own, so that this one can keep the time and hear Ctrl-C.

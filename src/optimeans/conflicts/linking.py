@@ -4,7 +4,7 @@ from itertools import combinations
 
 import numpy as np
 
-from optimeans.arrays import Ints
+from optimeans.common.arrays import Ints
 from optimeans.conflicts.evidence import Argument, Evidence
 from optimeans.conflicts.words import counted, rows_listed
 from optimeans.constraints import Labels

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from optimeans.arrays import Bools, Ints
+from optimeans.common.arrays import Bools, Ints
 from optimeans.constraints import CannotLink, Constraint, Labels, MustLink
 from optimeans.constraints.base import Together
 from optimeans.model import Problem

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from optimeans.arrays import Bools, Ints
+from optimeans.common.arrays import Bools, Ints
 from optimeans.conflicts.parts import Parts
 from optimeans.model import Problem
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from optimeans.arrays import Ints
+from optimeans.common.arrays import Ints
 
 Words = tuple[str | int, ...]
 """Pieces of text, and between them the numbers of rows."""

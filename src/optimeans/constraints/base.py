@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
-from optimeans.arrays import Floats, Ints
+from optimeans.common.arrays import Floats, Ints
 
 
 class Together(NamedTuple):

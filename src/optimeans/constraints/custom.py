@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
-from optimeans.arrays import Floats, Ints
+from optimeans.common.arrays import Floats, Ints
 from optimeans.constraints.base import Check, Constraint, Requirement
 
 

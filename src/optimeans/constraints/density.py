@@ -1,14 +1,14 @@
-"""Rows that must have company nearby."""
+"""Rows that must keep neighbours in their cluster."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
 from optimeans import geometry
-from optimeans.arguments import non_negative, whole_number
-from optimeans.arrays import Floats, Ints
+from optimeans.common.arguments import non_negative, whole_number
+from optimeans.common.arrays import Floats, Ints
+from optimeans.common.tolerances import THRESHOLD
 from optimeans.constraints.base import Constraint, Neighbors, Requirement
-from optimeans.tolerances import THRESHOLD
 
 
 class Density(Constraint):
@@ -41,8 +41,8 @@ class Density(Constraint):
             return True
         graph, needed = self._neighbors(X)
         present = labels.repeat(np.diff(graph.indptr)) == labels[graph.indices]
-        company = np.diff(np.append(0, present.cumsum())[graph.indptr])
-        return bool((company >= needed).all())
+        kept = np.diff(np.append(0, present.cumsum())[graph.indptr])
+        return bool((kept >= needed).all())
 
     def requirements(self, X: Floats, n_clusters: int) -> Iterator[Requirement]:
         if not self._is_void:

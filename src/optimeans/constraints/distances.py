@@ -6,10 +6,10 @@ from functools import partial
 import numpy as np
 
 from optimeans import geometry
-from optimeans.arguments import non_negative
-from optimeans.arrays import Floats, Ints
+from optimeans.common.arguments import non_negative
+from optimeans.common.arrays import Floats, Ints
+from optimeans.common.tolerances import THRESHOLD
 from optimeans.constraints.base import Apart, Check, Constraint, Requirement, Together
-from optimeans.tolerances import THRESHOLD
 
 
 class Diameter(Constraint):

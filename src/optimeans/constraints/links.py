@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from optimeans.arguments import real_array
-from optimeans.arrays import Floats, Ints
+from optimeans.common.arguments import real_array
+from optimeans.common.arrays import Floats, Ints
 from optimeans.constraints.base import Apart, Constraint, Requirement, Together
 
 

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from optimeans.arguments import finite_array, one_per_row, real_array
-from optimeans.arrays import Floats, Ints
+from optimeans.common.arguments import finite_array, one_per_row, real_array
+from optimeans.common.arrays import Floats, Ints
+from optimeans.common.tolerances import THRESHOLD
 from optimeans.constraints.base import Constraint, Requirement, Totals
-from optimeans.tolerances import THRESHOLD
 
 Bound = float | tuple[float, ...] | None
 

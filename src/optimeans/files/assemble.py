@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from itertools import chain, islice
 from typing import Any
 
-from optimeans.arrays import Ints
+from optimeans.common.arrays import Ints
 from optimeans.files import limits
 from optimeans.files.cells import Notation, shown, text_of
 from optimeans.files.header import find_top

@@ -5,7 +5,7 @@ from typing import IO, Any
 
 import numpy as np
 
-from optimeans.arrays import Ints
+from optimeans.common.arrays import Ints
 from optimeans.files import limits
 from optimeans.files.rows import Row
 

@@ -8,7 +8,7 @@ from contextlib import suppress
 from itertools import chain
 from typing import IO, Any
 
-from optimeans.arrays import Ints
+from optimeans.common.arrays import Ints
 from optimeans.files.bulk import read_bulk
 from optimeans.files.cells import is_number
 from optimeans.files.encodings import encoding_of

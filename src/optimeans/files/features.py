@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from optimeans.arrays import Floats
+from optimeans.common.arrays import Floats
 from optimeans.files.cells import is_meant_as_number, is_missing, shown, text_of
 from optimeans.files.table import Column, Table
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from optimeans.arrays import Floats, Ints
+from optimeans.common.arrays import Floats, Ints
 from optimeans.files.cells import Notation, key_of, shown, text_of
 
 _CHUNK_ROWS = 16_384

@@ -10,8 +10,8 @@ from typing import IO, Any
 
 import numpy as np
 
-from optimeans.arrays import Ints
-from optimeans.atomic import atomic_write
+from optimeans.common.arrays import Ints
+from optimeans.common.atomic import atomic_write
 from optimeans.files.cells import is_number, text_of
 from optimeans.files.table import Column, Table
 

@@ -1,9 +1,8 @@
 """Questions about distances between rows, answered exactly and without a distance matrix."""
 
-from optimeans.geometry.extremes import diameter, is_wider, split
+from optimeans.geometry.extremes import diameter, is_wider, next_split, split
 from optimeans.geometry.limits import TooLargeError, needed_for
 from optimeans.geometry.pairs import far_pairs, linking_pairs, neighbor_graph
-from optimeans.geometry.spanning import next_split
 from optimeans.geometry.spread import plain_clusters, spread_rows
 
 __all__ = [

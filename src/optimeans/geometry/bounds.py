@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from optimeans.arrays import Bools, Floats
+from optimeans.common.arrays import Bools, Floats
 from optimeans.geometry.tile import lengths, rounding
 
 

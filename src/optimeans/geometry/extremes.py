@@ -2,8 +2,10 @@
 
 import numpy as np
 
-from optimeans.arrays import Floats, Ints
+from optimeans.common.arrays import Floats, Ints
 from optimeans.geometry import tile
+from optimeans.geometry.forest import Forest
+from optimeans.geometry.pairs import linking_pairs
 from optimeans.geometry.scan import Rows, Scan
 
 _SAMPLE = 512
@@ -24,6 +26,13 @@ def split(X: Floats, labels: Ints) -> float:
             break
         scan.reach = least * margin
     return least
+
+
+def next_split(X: Floats, distance: float) -> float:
+    """The least split of at least `distance` that any partition has; infinite if there is none."""
+    forest = Forest(len(X))
+    forest.join(*linking_pairs(X, distance).T)
+    return split(X, forest.roots(np.arange(len(X))))
 
 
 def diameter(X: Floats, labels: Ints) -> float:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from optimeans.arrays import Ints
+from optimeans.common.arrays import Ints
 
 
 class Forest:

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from functools import wraps
 from typing import TypeVar
 
-from optimeans.arrays import Floats
+from optimeans.common.arrays import Floats
 
 MOST_PAIRS = 5_000_000
 MOST_EFFORT = 30.0

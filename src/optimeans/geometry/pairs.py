@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from optimeans.arrays import Floats, Ints
+from optimeans.common.arrays import Floats, Ints
 from optimeans.geometry.forest import Forest
 from optimeans.geometry.limits import MOST_PAIRS, Budget, TooLargeError, remembered, within_budget
 from optimeans.geometry.scan import Rows, Scan

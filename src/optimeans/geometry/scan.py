@@ -9,7 +9,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from optimeans.arrays import Bools, Floats, Ints
+from optimeans.common.arrays import Bools, Floats, Ints
 from optimeans.geometry.bounds import may_be_far, may_be_near, outer_points
 
 _TILE = 2**18

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from optimeans.arrays import Floats, Ints
+from optimeans.common.arrays import Floats, Ints
 from optimeans.geometry.scan import Rows
 from optimeans.geometry.tile import lengths
 

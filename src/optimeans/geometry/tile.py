@@ -6,7 +6,7 @@ A matrix product brackets each distance, and a difference settles whatever is le
 
 import numpy as np
 
-from optimeans.arrays import Bools, Floats
+from optimeans.common.arrays import Bools, Floats
 
 _EPSILON = float(np.finfo(float).eps)
 _TINY = float(np.finfo(float).tiny)

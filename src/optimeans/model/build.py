@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from optimeans.arrays import Floats, Ints
+from optimeans.common.arrays import Floats, Ints
 from optimeans.constraints.base import Apart, Check, Neighbors, Together, Totals
-from optimeans.model.model import Company, Model
+from optimeans.model.model import DensityRules, Model
 from optimeans.model.moments import moments
 from optimeans.model.problem import Problem
 
@@ -35,7 +35,7 @@ def build_model(problem: Problem) -> Model:
         values=_columns([np.bincount(block, total.values) for total in totals], n_blocks),
         lower=_columns([total.lower for total in totals], k),
         upper=_columns([total.upper for total in totals], k),
-        company=_company([r for r in asked if isinstance(r, Neighbors)], block),
+        density=_density([r for r in asked if isinstance(r, Neighbors)], block),
         checks=tuple(r.allows for r in asked if isinstance(r, Check)),
     )
 
@@ -91,10 +91,10 @@ def _merged(totals: list[Totals]) -> list[Totals]:
     return list(merged.values())
 
 
-def _company(densities: list[Neighbors], block: Ints) -> Company:
+def _density(densities: list[Neighbors], block: Ints) -> DensityRules:
     if not densities:
         nothing = np.empty(0, dtype=np.int64)
-        return Company(nothing, nothing, np.zeros(1, dtype=np.int64), nothing, nothing)
+        return DensityRules(nothing, nothing, np.zeros(1, dtype=np.int64), nothing, nothing)
     from scipy import sparse
 
     owner = np.tile(block, len(densities))
@@ -107,4 +107,4 @@ def _company(densities: list[Neighbors], block: Ints) -> Company:
         shape=(len(owner), block.max() + 1),
     )[needed > 0]
     parts = owner[needed > 0], needed[needed > 0], counts.indptr, counts.indices, counts.data
-    return Company(*(np.array(part, dtype=np.int64) for part in parts))
+    return DensityRules(*(np.array(part, dtype=np.int64) for part in parts))

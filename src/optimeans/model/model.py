@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optimeans.arrays import Bools, Floats, Ints
+from optimeans.common.arrays import Bools, Floats, Ints
 from optimeans.model.moments import moments
 
 
-class Company(NamedTuple):
+class DensityRules(NamedTuple):
     """Density on blocks. Rule r holds when the entries `start[r]:start[r + 1]` whose `neighbor`
     is in the cluster of block `owner[r]` have at least `needed[r]` `rows` in all.
 
@@ -50,7 +50,7 @@ class Model:
     lower: Floats
     upper: Floats
     """Clusters by totals, infinite where there is no bound. The tolerance is included."""
-    company: Company
+    density: DensityRules
     checks: tuple[Callable[[Ints], object], ...]
     """Custom checks. They take the labels of rows."""
 
@@ -69,6 +69,14 @@ class Model:
         bounds = np.hstack([self.lower, self.upper])
         return np.array([kinds.setdefault(row.tobytes(), len(kinds)) for row in bounds])
 
+    @cached_property
+    def widened_bounds(self) -> tuple[Floats, Floats]:
+        """Bounds by total and cluster that no order of summation can break by rounding alone."""
+        size = np.abs(self.values).sum(axis=0)
+        exact = (self.values == np.floor(self.values)).all(axis=0) & (size < 2.0**52)
+        rounding = np.where(exact, 0.0, 4 * self.n_blocks * np.finfo(float).eps * size)
+        return (self.lower - rounding).T, (self.upper + rounding).T
+
     def cost(self, labels: Ints) -> float:
         clusters = moments(self.anchor, self.weight, labels, self.n_clusters, self.offset)
         return self.inner_cost + clusters.scatter
@@ -83,7 +91,7 @@ class Model:
             return None
         if (labels[self.apart[:, 0]] == labels[self.apart[:, 1]]).any():
             return None
-        if not self._has_company(labels):
+        if not self._meets_density(labels):
             return None
         numbers = _nearest_numbering(self._fits(labels))
         if numbers is None:
@@ -95,8 +103,8 @@ class Model:
         """Whether the custom checks accept these labels, where -1 is unassigned."""
         return all(check(labels[self.block_of_row]) for check in self.checks)
 
-    def _has_company(self, labels: Ints) -> bool:
-        owner, needed, start, neighbor, count = self.company
+    def _meets_density(self, labels: Ints) -> bool:
+        owner, needed, start, neighbor, count = self.density
         rule = np.repeat(np.arange(len(owner)), np.diff(start))
         present = count * (labels[neighbor] == labels[owner][rule])
         return bool((np.bincount(rule, present, len(owner)) >= needed).all())

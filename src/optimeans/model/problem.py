@@ -8,8 +8,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from optimeans.arguments import finite_array, one_per_row, whole_number
-from optimeans.arrays import Floats, Ints
+from optimeans.common.arguments import finite_array, one_per_row, whole_number
+from optimeans.common.arrays import Floats, Ints
 from optimeans.constraints import Constraint
 from optimeans.model.moments import moments
 

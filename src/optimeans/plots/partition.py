@@ -11,8 +11,8 @@ from matplotlib.collections import LineCollection
 from numpy.typing import ArrayLike
 from scipy.spatial import ConvexHull, QhullError
 
-from optimeans.arguments import finite_array, one_per_row
-from optimeans.arrays import Floats, Ints
+from optimeans.common.arguments import finite_array, one_per_row
+from optimeans.common.arrays import Floats, Ints
 from optimeans.constraints import CannotLink, MustLink
 from optimeans.plots.style import INK, RED, legend_below, prepared, verdict
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from matplotlib.axes import Axes
 
-from optimeans.summary import number, percent, printable
+from optimeans.common.wording import number, percent, printable
 
 if TYPE_CHECKING:
     from optimeans.solver.result import Result

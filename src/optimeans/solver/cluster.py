@@ -6,11 +6,12 @@ import warnings
 from collections.abc import Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager, suppress
+from functools import partial
 from typing import Any
 
-from optimeans.engine import Task
+from optimeans.common.threads import Workers
+from optimeans.engines.protocol import Task
 from optimeans.model import Model
-from optimeans.solver.pool import ThreadPool
 
 _CONNECT_SECONDS = 5
 _CENSUS_SECONDS = 2
@@ -36,8 +37,8 @@ def connect(address: str) -> Iterator[Any]:
 class ClusterPool:
     """Dask reruns the tasks of a lost worker. Whatever it gives up on is run on local threads."""
 
-    def __init__(self, client: Any, model: Model, fallback: ThreadPool) -> None:
-        self._client, self._fallback = client, fallback
+    def __init__(self, client: Any, model: Model, fallback: Workers) -> None:
+        self._client, self._fallback, self._local_model = client, fallback, model
         self._pending: set[Any] = set()
         self._closed = False
         self._threads, self._counted_at = 1, -float("inf")
@@ -55,6 +56,7 @@ class ClusterPool:
 
     def submit(self, task: Task) -> Future[Any]:
         outcome: Future[Any] = Future()
+        locally = partial(task, self._local_model)
 
         def deliver(remote: Any) -> None:
             self._pending.discard(remote)
@@ -62,14 +64,14 @@ class ClusterPool:
                 outcome.set_result(pickle.loads(remote.result()))
             except BaseException:  # a fault in the task itself is raised again by the local run
                 if not self._closed:
-                    self._fallback.submit(task, outcome)
+                    self._fallback.submit(locally, outcome)
 
         if not self._threads:
-            return self._fallback.submit(task)
+            return self._fallback.submit(locally)
         try:
             remote = self._send(_run, task, self._model)
         except (OSError, RuntimeError):
-            return self._fallback.submit(task)
+            return self._fallback.submit(locally)
         self._pending.add(remote)
         remote.add_done_callback(deliver)
         return outcome
@@ -89,5 +91,4 @@ class ClusterPool:
 
 
 def _run(pickled_task: bytes, model: Model) -> bytes:
-    task = pickle.loads(pickled_task)
-    return pickle.dumps(task.run(model, *task.arguments))
+    return pickle.dumps(pickle.loads(pickled_task)(model))

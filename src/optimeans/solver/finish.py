@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from optimeans.arrays import Ints
+from optimeans.common.arrays import Ints
+from optimeans.common.tolerances import OPTIMALITY
 from optimeans.model import Model, Problem
 from optimeans.model.moments import moments
 from optimeans.solver.result import Result, Status, StopReason, relative_gap
-from optimeans.tolerances import OPTIMALITY
 
 
 def result_of(

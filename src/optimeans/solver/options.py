@@ -3,11 +3,12 @@
 import os
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Literal, Self
+from typing import Any, Literal
 
 import numpy as np
 
-from optimeans.arguments import non_negative, one_of, whole_number
+from optimeans.common.arguments import non_negative, one_of, whole_number
+from optimeans.engines.protocol import Request
 from optimeans.solver.result import Progress
 
 
@@ -23,54 +24,43 @@ class RBBA:
         one_of(self.model, "model", ("full", "local"))
 
 
-@dataclass(frozen=True)
+@dataclass
 class Options:
-    method: str | RBBA
-    time_limit: float
-    gap: float
-    cores: int
-    seed: int
-    progress: Callable[[Progress], object] | None
-    certificate: bool
-    executor: Any
+    """The keywords of `solve`, checked."""
 
-    @classmethod
-    def checked(
-        cls,
-        method: str | RBBA = "auto",
-        time_limit: float | None = 60.0,
-        gap: float = 0.0,
-        n_jobs: int | None = -1,
-        random_state: int | np.random.Generator | np.random.RandomState | None = 0,
-        progress: Callable[[Progress], object] | None = None,
-        certificate: bool = False,
-        executor: Any = None,
-    ) -> Self:
+    method: str | RBBA = "auto"
+    time_limit: float | None = 60.0
+    gap: float = 0.0
+    n_jobs: int | None = -1
+    random_state: int | np.random.Generator | np.random.RandomState | None = 0
+    progress: Callable[[Progress], object] | None = None
+    certificate: bool = False
+    executor: Any = None
+
+    def __post_init__(self) -> None:
+        method, gap, executor = self.method, self.gap, self.executor
         if not isinstance(method, RBBA):
             one_of(method, "method", ("auto", "rbba", "sdp", "heuristic"))
         if non_negative(gap, "gap") >= 1:
             raise ValueError(f"gap is a fraction below 1, such as 0.01 for 1%, not {gap}")
-        if progress is not None and not callable(progress):
-            raise TypeError(f"progress must be a function or None, not {progress!r}")
-        if not isinstance(certificate, bool | np.bool_):
-            raise TypeError(f"certificate must be True or False, not {certificate!r}")
-        if certificate and method not in ("auto", "sdp"):
+        if self.progress is not None and not callable(self.progress):
+            raise TypeError(f"progress must be a function or None, not {self.progress!r}")
+        if not isinstance(self.certificate, bool | np.bool_):
+            raise TypeError(f"certificate must be True or False, not {self.certificate!r}")
+        if self.certificate and method not in ("auto", "sdp"):
             raise ValueError(f'a certificate needs method "auto" or "sdp", not {method!r}')
         if executor is not None:
             if not (hasattr(executor, "submit") and hasattr(executor, "nthreads")):
                 raise TypeError(f"executor must be a Dask Client or None, not {executor!r}")
             if executor.status != "running":
                 raise ValueError(f"executor has no scheduler: its status is {executor.status!r}")
-        return cls(
-            method=RBBA() if method == "rbba" else method,
-            time_limit=np.inf if time_limit is None else non_negative(time_limit, "time_limit"),
-            gap=float(gap),
-            cores=_cores(n_jobs),
-            seed=_seed(random_state),
-            progress=progress,
-            certificate=bool(certificate),
-            executor=executor,
-        )
+        limit = self.time_limit
+        self.seconds = np.inf if limit is None else non_negative(limit, "time_limit")
+        self.cores = _cores(self.n_jobs)
+        self.random_state = seed = _seed(self.random_state)
+        name, rbba = ("rbba", method) if isinstance(method, RBBA) else (method, RBBA())
+        choices = rbba.ordering, rbba.model == "local"
+        self.request = Request(name, seed, bool(self.certificate), executor is not None, *choices)
 
 
 def _cores(n_jobs: int | None) -> int:

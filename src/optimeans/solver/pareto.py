@@ -1,6 +1,6 @@
 """The trade-off between WCSS and split: Algorithm 4 of Guns, Dao, Vrain and Duong (2016)."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, overload
@@ -9,14 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from optimeans import geometry
+from optimeans.common.tolerances import OPTIMALITY, THRESHOLD
 from optimeans.conflicts import Conflict
 from optimeans.constraints import Constraint, Split
 from optimeans.model import Problem
 from optimeans.solver.clock import Clock
-from optimeans.solver.options import RBBA, Options
-from optimeans.solver.result import Progress, Result, Status, StopReason
+from optimeans.solver.options import Options
+from optimeans.solver.result import Result, Status, StopReason
 from optimeans.solver.solve import explained, solve_problem
-from optimeans.tolerances import OPTIMALITY, THRESHOLD
 
 _JUST_ABOVE_ZERO = 1e-150
 """A split is 0 when equal rows are apart. The square of this is not."""
@@ -57,23 +57,14 @@ def pareto_front(
     constraints: Iterable[Constraint] = (),
     *,
     sample_weight: ArrayLike | None = None,
-    method: str | RBBA = "auto",
-    time_limit: float | None = 60.0,
-    gap: float = 0.0,
-    n_jobs: int | None = -1,
-    random_state: int | np.random.Generator | np.random.RandomState | None = 0,
-    progress: Callable[[Progress], object] | None = None,
-    certificate: bool = False,
-    executor: Any = None,
+    **keywords: Any,
 ) -> Front:
     """Find every partition whose split cannot grow without a rise in WCSS.
 
     The arguments are those of `solve`. The time limit covers the whole front.
     """
-    options = Options.checked(
-        method, time_limit, gap, n_jobs, random_state, progress, certificate, executor
-    )
-    clock = Clock(options.time_limit)
+    options = Options(**keywords)
+    clock = Clock(options.seconds)
     problem = Problem.checked(X, n_clusters, constraints, sample_weight)
     result = explained(solve_problem(problem, options, clock), options, clock)
     points: list[Result] = []

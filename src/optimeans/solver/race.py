@@ -1,25 +1,25 @@
 """The one loop that runs engines: it deals out cores, shares partitions and says when to stop."""
 
 from concurrent.futures import FIRST_COMPLETED, Future, wait
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 import scipy.linalg  # noqa: F401  (loads the BLAS that the controller must find)
 from threadpoolctl import ThreadpoolController
 
-from optimeans.arrays import Ints
-from optimeans.engine import Engine, Incumbent
+from optimeans.common.arrays import Ints
+from optimeans.common.threads import Workers
+from optimeans.common.tolerances import OPTIMALITY, PRUNING
+from optimeans.engines.protocol import Engine, Incumbent
 from optimeans.model import Model
 from optimeans.solver.clock import Clock
 from optimeans.solver.cluster import ClusterPool
 from optimeans.solver.options import Options
-from optimeans.solver.pool import ThreadPool
 from optimeans.solver.result import Progress, StopReason, relative_gap
-from optimeans.solver.team import Team
-from optimeans.tolerances import OPTIMALITY, PRUNING
+from optimeans.solver.scheduler import Scheduler
 
-Pool = ThreadPool | ClusterPool
+Pool = Workers | ClusterPool
 _POLL_SECONDS = 0.1
 _NEGLIGIBLE_COST = 1e-20
 """The model's rows are about 1 apart."""
@@ -31,20 +31,21 @@ def _blas() -> Any:
 
 
 class Race:
-    def __init__(self, model: Model, team: Team, options: Options, clock: Clock) -> None:
+    def __init__(self, model: Model, scheduler: Scheduler, options: Options, clock: Clock) -> None:
         self.best = Incumbent()
         self.known_bound = model.inner_cost
         """A bound that was proven before the race."""
         self.reserve = 0.0
         """Seconds to leave for turning a partition into a result."""
         self.history: list[Progress] = []
-        self._model, self._team, self._options, self._clock = model, team, options, clock
+        self._model, self._scheduler = model, scheduler
+        self._options, self._clock = options, clock
         self._running: dict[Future[Any], tuple[Engine, Pool]] = {}
         self._reported = -np.inf
 
     @property
     def lower_bound(self) -> float:
-        bound = max([self.known_bound, *(engine.lower_bound for engine in self._team.provers)])
+        bound = max([self.known_bound, *(engine.lower_bound for engine in self._scheduler.provers)])
         if bound > self.best.cost * (1 + OPTIMALITY) + _NEGLIGIBLE_COST:
             raise RuntimeError("a fault in optimeans: a bound is above the cost of a partition")
         return min(bound, self.best.cost)
@@ -56,7 +57,7 @@ class Race:
             self.best = Incumbent(admitted, cost)
 
     def run(self) -> StopReason:
-        local = ThreadPool(self._model, self._options.cores)
+        local = Workers(self._options.cores)
         remote: Pool = local
         try:
             if self._options.executor is not None:
@@ -73,7 +74,7 @@ class Race:
         except KeyboardInterrupt:
             return StopReason.INTERRUPT
         finally:
-            for engine in self._team.engines:
+            for engine in self._scheduler.engines:
                 engine.close()
             for pool in {remote, local}:
                 pool.close()
@@ -93,11 +94,12 @@ class Race:
         dealt = True
         while dealt:
             dealt = False
-            for engine in self._team.by_priority(self.best):
+            for engine in self._scheduler.by_priority(self.best):
                 pool = remote if engine.portable else local
                 taken = sum(place is pool for _, place in self._running.values())
                 if (free := pool.cores - taken) > 0 and (task := engine.next_task(self.best, free)):
-                    self._running[pool.submit(task)] = engine, pool
+                    job: Any = partial(task, self._model) if pool is local else task
+                    self._running[pool.submit(job)] = engine, pool
                     dealt = True
                     break
 
@@ -108,7 +110,7 @@ class Race:
             report = engine.absorb(future.result())
             for labels in report.partitions:
                 self.offer(labels)
-            self._team.record(engine, report)
+            self._scheduler.record(engine, report)
 
     def _report(self) -> None:
         unit = self._model.unit

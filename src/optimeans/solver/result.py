@@ -1,17 +1,28 @@
 """What a solve returns."""
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
-from optimeans import geometry, summary
-from optimeans.arrays import Floats, Ints
+from optimeans import geometry
+from optimeans.common.arrays import Floats, Ints
+from optimeans.common.wording import Facts, as_html, as_text, listed, number, percent
 from optimeans.model import Problem
 
 if TYPE_CHECKING:
     from optimeans.certificate import Certificate
     from optimeans.conflicts import Conflict
+
+_QUICK_OPERATIONS = 4e9
+_VERDICTS = {
+    "optimal": "optimal: no partition that meets the constraints has a lower WCSS",
+    "feasible": "feasible: it meets the constraints, but is not proven to be the best",
+    "infeasible": "infeasible: no partition meets the constraints",
+    "unknown": "unknown: no partition was found, but one may exist",
+}
 
 
 class Status(StrEnum):
@@ -84,10 +95,45 @@ class Result:
 
     def summary(self) -> str:
         """What was found and what was proven, in words."""
-        return summary.text(self)
+        return as_text(_all_facts(self))
 
     def __str__(self) -> str:
         return self.summary()
 
     def _repr_html_(self) -> str:
-        return summary.html(self)
+        return as_html(_all_facts(self))
+
+
+def facts(result: Result, distance: Callable[[float], str] | None) -> Facts:
+    """What was found and proven. `distance` words the split and diameter; None leaves them out."""
+    found = [("Status", _VERDICTS[result.status])]
+    if result.sizes is not None:
+        found.append(("WCSS", number(result.wcss)))
+    if math.isfinite(result.lower_bound):
+        gap = f" (gap {percent(result.gap)})" if result.sizes is not None else ""
+        found.append(("Lower bound", number(result.lower_bound) + gap))
+    if result.sizes is not None:
+        found.append(("Sizes", listed(map(str, result.sizes), 30)))
+    if distance and result.split is not None and result.diameter is not None:
+        if math.isfinite(result.split):
+            found.append(("Split", distance(result.split)))
+        found.append(("Diameter", distance(result.diameter)))
+    found.append(("Stopped", f"{result.stop_reason}, after {result.seconds:.2f} s"))
+    return found
+
+
+def is_quick_to_measure(n_rows: int, n_columns: int) -> bool:
+    """At worst, the split and the diameter compare every pair of rows."""
+    return n_rows**2 * n_columns <= _QUICK_OPERATIONS
+
+
+def _all_facts(result: Result) -> Facts:
+    problem = result._problem
+    n_rows, n_columns = problem.X.shape
+    found = facts(result, number if is_quick_to_measure(n_rows, n_columns) else None)
+    found.append(("Problem", f"k = {problem.n_clusters}, X is {n_rows:,} x {n_columns:,}"))
+    if problem.constraints:
+        found.append(("Constraints", listed(map(repr, problem.constraints), 8, "\n")))
+    if result.conflict is not None:
+        found.append(("Conflict", str(result.conflict)))
+    return found

@@ -9,14 +9,16 @@ from numpy.typing import ArrayLike
 
 from optimeans.conflicts import direct_conflict, find_conflict
 from optimeans.constraints import Constraint
-from optimeans.large import spectral_bound
+from optimeans.engines.parts.spectral import spectral_bound
+from optimeans.engines.tree.engine import TreeEngine
 from optimeans.model import Problem, build_model
 from optimeans.solver.clock import Clock
 from optimeans.solver.finish import result_of, row_labels, with_weightless_at_home
 from optimeans.solver.options import RBBA, Options
 from optimeans.solver.race import Race
+from optimeans.solver.recorder import record, refuse_uncertifiable
 from optimeans.solver.result import Progress, Result, Status, StopReason
-from optimeans.solver.team import Team
+from optimeans.solver.scheduler import Scheduler
 from optimeans.solver.warm_up import warm_up
 
 _CONFLICT_SECONDS = 10.0
@@ -56,10 +58,10 @@ def solve(
         certificate: Record a proof that `verify` can check.
         executor: A Dask `Client` on which to run search nodes and the parts of a large bound.
     """
-    options = Options.checked(
+    options = Options(
         method, time_limit, gap, n_jobs, random_state, progress, certificate, executor
     )
-    clock = Clock(options.time_limit)
+    clock = Clock(options.seconds)
     problem = Problem.checked(X, n_clusters, constraints, sample_weight)
     return explained(solve_problem(problem, options, clock), options, clock)
 
@@ -75,33 +77,32 @@ def solve_problem(
         result = result_of(problem, None, np.inf, StopReason.PROOF)
         return replace(result, conflict=conflict, seconds=clock.elapsed)
     if options.certificate:
-        from optimeans.certificate import record, refuse_uncertifiable
-
         refuse_uncertifiable(problem, model)
-    team = Team(model, options, infeasible=conflict is not None)
+    scheduler = Scheduler(model, options.request, infeasible=conflict is not None)
     with clock.paused():
         warm_up(options)
 
-    race = Race(model, team, options, clock)
+    race = Race(model, scheduler, options, clock)
     # Finishing passes over the rows about as often as building the model did.
-    race.reserve = min(2.5 * (clock.elapsed - began), 0.1 * options.time_limit)
+    race.reserve = min(2.5 * (clock.elapsed - began), 0.1 * options.seconds)
     if not options.certificate:
         inherited = relaxed.lower_bound / model.unit if relaxed else 0.0
         race.known_bound = max(spectral_bound(model), inherited)
     if relaxed is not None and relaxed.labels is not None:
-        team.heuristic.suggest(relaxed.labels[np.unique(model.block_of_row, return_index=True)[1]])
+        scheduler.suggest(relaxed.labels[np.unique(model.block_of_row, return_index=True)[1]])
     stop_reason = race.run()
 
     labels = race.best.labels
     if labels is not None:
         labels = row_labels(problem, model, with_weightless_at_home(model, labels))
     searched_bound = race.lower_bound * model.unit
-    infeasible = conflict is not None or team.heuristic.lower_bound == np.inf
+    infeasible = conflict is not None or any(e.lower_bound == np.inf for e in scheduler.engines)
     result = result_of(problem, labels, np.inf if infeasible else searched_bound, stop_reason)
     proof = None
-    if options.certificate and team.sdp is not None:
-        bound = min(searched_bound, result.wcss)
-        proof = record(problem, model, team.sdp.tree, labels, result.wcss, bound)
+    if options.certificate:
+        trees = (engine for engine in scheduler.engines if isinstance(engine, TreeEngine))
+        tree = max(trees, key=lambda engine: engine.lower_bound).tree
+        proof = record(problem, model, tree, labels, result.wcss, min(searched_bound, result.wcss))
     history = (*race.history, Progress(clock.elapsed, result.wcss, result.lower_bound))
     return replace(
         result, conflict=conflict, certificate=proof, history=history, seconds=clock.elapsed
@@ -116,7 +117,7 @@ def explained(result: Result, options: Options, clock: Clock) -> Result:
 
     def is_infeasible(trial: Problem, seconds: float) -> bool | None:
         # Any partition settles the question, so any finite gap will do.
-        answer = solve_problem(trial, replace(quiet, gap=1.0), Clock(seconds))
+        answer = solve_problem(trial, replace(quiet, gap=1 - 1e-16), Clock(seconds))
         if answer.stop_reason == StopReason.INTERRUPT:
             raise KeyboardInterrupt
         return None if answer.status == Status.UNKNOWN else answer.status == Status.INFEASIBLE

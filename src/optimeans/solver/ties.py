@@ -6,17 +6,17 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from optimeans.arguments import whole_number
-from optimeans.arrays import Ints
+from optimeans.common.arguments import whole_number
+from optimeans.common.arrays import Ints
+from optimeans.common.tolerances import OPTIMALITY
 from optimeans.constraints import Constraint
-from optimeans.cp import tied_partitions
+from optimeans.engines.repetitive.repetition import tied_partitions
 from optimeans.model import Problem, build_model
 from optimeans.solver.clock import Clock
 from optimeans.solver.finish import row_labels
 from optimeans.solver.options import Options
 from optimeans.solver.result import Result, Status, StopReason
 from optimeans.solver.solve import solve_problem
-from optimeans.tolerances import OPTIMALITY
 
 _TIE = OPTIMALITY / 20
 """Far above rounding, and small enough that a tie with a proven optimum is proven too."""
@@ -41,8 +41,8 @@ def optimal_partitions(
         TimeoutError: The time ran out before the list was known.
     """
     most = np.inf if limit is None else whole_number(limit, "limit", minimum=1)
-    options = Options.checked(time_limit=time_limit, n_jobs=n_jobs)
-    clock = Clock(options.time_limit)
+    options = Options(time_limit=time_limit, n_jobs=n_jobs)
+    clock = Clock(options.seconds)
     problem = Problem.checked(X, n_clusters, constraints, sample_weight)
     best = solve_problem(problem, options, clock)
     if best.stop_reason == StopReason.INTERRUPT:

@@ -8,35 +8,39 @@ from functools import cache
 
 import numpy as np
 
-from optimeans.cp import RbbaEngine
-from optimeans.engine import Incumbent
+from optimeans.engines.protocol import Incumbent, Request
+from optimeans.engines.repetitive.engine import RepetitiveEngine
 from optimeans.model import Model, Problem, build_model
 from optimeans.solver.clock import Clock
-from optimeans.solver.options import RBBA, Options
+from optimeans.solver.options import Options
 from optimeans.solver.race import Race
 from optimeans.solver.result import StopReason
-from optimeans.solver.team import Team
+from optimeans.solver.scheduler import Scheduler
 
 
 def warm_up(options: Options) -> None:
-    if options.method == "sdp" or options.method == "auto":
+    method = options.request.method
+    if method in ("sdp", "auto"):
         _rehearse("sdp")
-    if isinstance(options.method, RBBA) or (options.method == "auto" and not options.certificate):
+    if method == "rbba" or (method == "auto" and not options.certificate):
         _rehearse("rbba")
 
 
 def rehearse_alone() -> None:
     """Compile the repetitive search and nothing else, on behalf of another process."""
     model = _small_model()
-    engine = RbbaEngine(model, RBBA.ordering, RBBA.model, seed=0)
+    engine = RepetitiveEngine(model, Request())
     while (task := engine.next_task(Incumbent(), free_cores=1)) is not None:
         engine.absorb(task.run(model, *task.arguments))
 
 
 @cache
 def _rehearse(method: str) -> None:
-    model, options = _small_model(), Options.checked(method, n_jobs=1)
-    if Race(model, Team(model, options), options, Clock(np.inf)).run() == StopReason.INTERRUPT:
+    model, options = _small_model(), Options(method=method, n_jobs=1)
+    if (
+        Race(model, Scheduler(model, options.request), options, Clock(np.inf)).run()
+        == StopReason.INTERRUPT
+    ):
         raise KeyboardInterrupt
 
 

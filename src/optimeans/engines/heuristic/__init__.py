@@ -1,0 +1,1 @@
+"""Good feasible partitions, quickly and without proof."""

@@ -1,0 +1,125 @@
+"""The search as an engine: it runs in slices, takes hints, and knows when to give up."""
+
+from collections import deque
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from optimeans.common.arrays import Ints
+from optimeans.engines.protocol import Engine, Incumbent, Report, Request, Standing, Task
+from optimeans.model import Model
+from .descent import Steps
+from .evolution import Evolution
+from .last_resort import LastResort
+from .pacing import PROGRESS, Pacing
+from .partition import NOISE, blocks_of
+from .sides import Sides
+
+_SECONDS_PER_OPERATION = 2e-9
+_FIRST_SLICE, _LONGEST_SLICE = 1e-3, 0.05
+_LONGEST_WAIT = 0.2
+"""Until there is a partition, a slice may go on this long to finish a descent."""
+
+
+class _Slice(NamedTuple):
+    effort: float
+    partitions: list[Ints]
+    infeasible: bool = False
+
+
+class HeuristicEngine(Engine):
+    """Runs one task at a time. If it is `alone`, it ends once it stops improving."""
+
+    proves = False
+
+    def __init__(self, model: Model, seed: int, alone: bool) -> None:
+        self._model, self._seed, self._alone = model, seed, alone
+        self._last_resort = LastResort(model, seed)
+        self._hints: deque[Ints] = deque(maxlen=8)
+        self._steps = self._search()
+        self._busy = False
+        self._slice = _FIRST_SLICE
+        self._effort = self._improved_at = 0.0
+        # The rest belongs to the running task.
+        self._found: list[Ints] = []
+        self._at_rest = True
+        """No hint is waiting or half repaired."""
+        self._latest: Ints | None = None
+        self._least_cost = np.inf
+        self._pacing = Pacing(model, alone)
+
+    @classmethod
+    def entering(cls, model: Model, request: Request) -> Self:
+        return cls(model, request.seed, alone=request.method == "heuristic")
+
+    def promise(self, standing: Standing) -> float:
+        if not standing.effort:
+            return np.inf
+        if standing.best.labels is None:
+            return 1.0
+        # Its share fades as its last success recedes.
+        success = (self._improved_at / standing.effort) ** 2
+        return max(success, 0.1 * bool(self._hints))
+
+    def suggest(self, hint: Ints) -> None:
+        self._hints.append(hint)
+
+    def next_task(self, best: Incumbent, free_cores: int) -> Task | None:
+        if self._busy or self.lower_bound == np.inf:
+            return None
+        if best.labels is not None and best.cost < self._least_cost * (1 - PROGRESS):
+            self._least_cost = best.cost
+            self._hints.append(best.labels)
+        if best.labels is not None and not self._hints and self._pacing.is_spent:
+            return None
+        self._busy = True
+        overdue = self._pacing.effort >= self._last_resort.due * (1 if self._alone else 2)
+        if best.labels is None and self._latest is not None and overdue and not self._hints:
+            return Task(self._decide, (self._latest,))
+        return Task(self._advance, (best.labels is None,))
+
+    def absorb(self, outcome: _Slice) -> Report:
+        self._busy = False
+        self._effort += outcome.effort
+        if outcome.partitions:
+            self._improved_at = self._effort
+        if outcome.infeasible:
+            self.lower_bound = np.inf
+        return Report(outcome.effort, outcome.partitions)
+
+    def close(self) -> None:
+        self._last_resort.stop()
+
+    def _advance(self, model: Model, empty_handed: bool) -> _Slice:
+        began, hinted = self._pacing.effort, bool(self._hints)
+        for operations in self._steps:
+            self._pacing.effort += operations * _SECONDS_PER_OPERATION
+            waiting = (empty_handed and self._latest is None) or (hinted and not self._at_rest)
+            if self._pacing.effort - began >= (_LONGEST_WAIT if waiting else self._slice):
+                break
+            if not operations and self._least_cost < np.inf and self._pacing.is_spent:
+                break
+        found, self._found = self._found, []
+        two_sided = model.n_clusters == 2 and len(model.apart) > 0
+        hopeless = two_sided and not (found or began or Sides(model).possible)
+        self._slice = min(1.5 * self._slice, _LONGEST_SLICE)
+        return _Slice(self._pacing.effort - began, found, hopeless)
+
+    def _decide(self, model: Model, start: Ints) -> _Slice:
+        labels, infeasible, effort = self._last_resort.attempt(model, start)
+        return _Slice(effort, [] if labels is None else [labels], infeasible)
+
+    def _search(self) -> Steps[None]:
+        """The endless search. It yields 0 between one local optimum and the next."""
+        model = self._model
+        evolution = Evolution(blocks_of(model), model, np.random.default_rng(self._seed))
+        while True:
+            self._at_rest = not self._hints
+            descent = evolution.adopt(self._hints.pop()) if self._hints else evolution.breed()
+            optimum = yield from descent
+            self._latest, cost = optimum.labels, optimum.cost + model.inner_cost
+            self._pacing.record_descent(progress=cost < self._least_cost * (1 - PROGRESS))
+            if cost < self._least_cost * (1 - NOISE):
+                self._least_cost, self._found = cost, [optimum.labels]
+            self._at_rest = not self._hints
+            yield 0.0

@@ -1,0 +1,1 @@
+"""Lower bounds for inputs that are too large to search."""

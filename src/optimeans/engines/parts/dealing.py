@@ -1,0 +1,65 @@
+"""Deal blocks into parts that each resemble the whole.
+
+A sum of bounds on parts falls short of the whole's cost in two ways. The parts' centroids scatter
+around their cluster's, and a part with chance gaps can be clustered better than the whole. So each
+cluster is cut into small cells, each part gets one point of each cell, and swaps within a cell
+match the centroids. Nothing here affects whether a bound is valid, only how good it is.
+"""
+
+import numpy as np
+
+from optimeans.common.arrays import Floats, Ints
+from optimeans.common.jit import kernel
+
+_MATCHING_PASSES = 6
+_MATCHING_OPERATIONS = 2000
+"""For each point, in each pass."""
+
+
+def deal(points: Floats, weight: Floats, labels: Ints, n_parts: int) -> Ints:
+    """Each point's part. Their sizes differ by at most one."""
+    part, dealt = np.zeros(len(labels), dtype=np.int64), 0
+    partners = 1 + _MATCHING_OPERATIONS // (points.shape[1] + 5)
+    for cluster in np.unique(labels):
+        members = _in_cells(points, np.flatnonzero(labels == cluster), n_parts)
+        center = np.average(points[members], axis=0, weights=weight[members])
+        pull = (points[members] - center) * weight[members, None]
+        hands = (dealt + np.arange(len(members))) % n_parts
+        _match(pull, hands, np.zeros((n_parts, points.shape[1])), partners)
+        part[members], dealt = hands, dealt + len(members)
+    return part
+
+
+def _in_cells(points: Floats, members: Ints, size: int) -> Ints:
+    """The members in such an order that each run of `size` lies close together."""
+    if len(members) <= size:
+        return members
+    own = points[members]
+    order = members[own[:, own.var(axis=0).argmax()].argsort()]
+    middle = size * max(1, round(len(members) / size / 2))
+    return np.concatenate([_in_cells(points, half, size) for half in np.split(order, [middle])])
+
+
+@kernel
+def _match(pull: Floats, part: Ints, imbalance: Floats, partners: int) -> None:
+    """Swap points of one cell between parts, so that each part's pulls add up to about nothing."""
+    n, (cell_size, d) = len(pull), imbalance.shape
+    for i in range(n):
+        for axis in range(d):
+            imbalance[part[i], axis] += pull[i, axis]
+    j = 0
+    for _ in range(_MATCHING_PASSES):
+        for i in range(n):
+            first = i - i % cell_size
+            last = first + cell_size if first + cell_size < n else n
+            for _ in range(partners if partners < cell_size else cell_size):
+                j = j + 1 if first <= j + 1 < last else first
+                ours, theirs, change = part[i], part[j], 0.0
+                for axis in range(d):
+                    step = pull[j, axis] - pull[i, axis]
+                    change += step * (step + imbalance[ours, axis] - imbalance[theirs, axis])
+                if change < 0:
+                    part[i], part[j] = theirs, ours
+                    for axis in range(d):
+                        imbalance[ours, axis] += pull[j, axis] - pull[i, axis]
+                        imbalance[theirs, axis] -= pull[j, axis] - pull[i, axis]

@@ -1,0 +1,106 @@
+"""What the solver asks of an engine.
+
+An engine keeps its books on the solver's thread, and hands out its work as short tasks. So time
+limits, interrupts, progress, threads and clusters of machines are written once, in the solver.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from optimeans.common.arrays import Ints
+from optimeans.common.tolerances import PRUNING
+from optimeans.model import Model
+
+_MOST_SEARCHED_BLOCKS = 2500
+
+
+class Request(NamedTuple):
+    """What the user asked of the search."""
+
+    method: str = "auto"
+    seed: int = 0
+    certificate: bool = False
+    remote: bool = False
+    """Portable tasks will run on other machines."""
+    ordering: str = "fpf"
+    local_model: bool = False
+
+    def races(self, n_blocks: int) -> bool:
+        """Whether every engine that might finish a proof is wanted."""
+        return self.method == "auto" and n_blocks <= _MOST_SEARCHED_BLOCKS
+
+
+class Incumbent(NamedTuple):
+    """The best feasible partition of the model's blocks so far."""
+
+    labels: Ints | None = None
+    cost: float = np.inf
+
+    @property
+    def cutoff(self) -> float:
+        """Whatever costs at least this may be discarded."""
+        return self.cost * (1 - PRUNING)
+
+
+class Standing(NamedTuple):
+    """Where an engine stands in the race. Its rival is the other prover with the best bound."""
+
+    best: Incumbent
+    effort: float
+    rival_effort: float = 0.0
+    rival_bound: float | None = None
+
+
+@dataclass(frozen=True)
+class Task:
+    """`run(model, *arguments)`: a slice of work, of at most a few tenths of a second."""
+
+    run: Callable[..., Any]
+    arguments: tuple[Any, ...] = ()
+
+    def __call__(self, model: Model) -> Any:
+        return self.run(model, *self.arguments)
+
+
+class Report(NamedTuple):
+    effort: float
+    """Nominal seconds, counted from operations. A clock would make runs unrepeatable."""
+    partitions: Sequence[Ints] = ()
+    """Labels that may be feasible. The solver checks and costs them."""
+    hints: Sequence[Ints] = ()
+    """Labels near which a good partition may lie. They need not be feasible."""
+
+
+class Engine(ABC):
+    """It enters a race through the function that `roster.py` lists for it."""
+
+    lower_bound: float = 0.0
+    """No feasible partition costs less, rounding allowed for. Infinite if none exists."""
+    proves = True
+    """It works on the bound, and not only on partitions."""
+    portable = False
+    """Its tasks can be pickled, run on another machine, and run again if that machine is lost."""
+    fills_cores = False
+    """It can use cores that are left idle, so the others may not exceed their shares."""
+
+    @abstractmethod
+    def next_task(self, best: Incumbent, free_cores: int) -> Task | None:
+        """Hand out work, or None if there is none just now. Other tasks may still be running."""
+
+    @abstractmethod
+    def absorb(self, outcome: Any) -> Report:
+        """Take in what one of this engine's tasks returned."""
+
+    def promise(self, standing: Standing) -> float:
+        """Its due share of the effort, where 1 is usual. Infinity asks to run alone for now."""
+        return 1.0
+
+    def suggest(self, hint: Ints) -> None:  # noqa: B027
+        """Take a hint from another engine."""
+
+    def close(self) -> None:  # noqa: B027
+        """Tell any long task that is still running to stop."""

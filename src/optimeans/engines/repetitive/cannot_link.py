@@ -1,0 +1,34 @@
+"""Propagator: blocks that must be in different clusters."""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from optimeans.common.jit import inline, signed
+from optimeans.model import Model
+from .domains import WORK, Domains, Indices, remove
+
+
+class CannotLinks(NamedTuple):
+    """Block b is apart from `other[start[b]:start[b + 1]]`."""
+
+    start: Indices
+    other: Indices
+
+    @classmethod
+    def of(cls, model: Model) -> Self:
+        block, other = np.concatenate([model.apart, model.apart[:, ::-1]]).T
+        degree = np.bincount(block, minlength=model.n_blocks)
+        start, other = np.append(0, degree.cumsum()), other[block.argsort(kind="stable")]
+        return cls(start.astype(np.uint32), other.astype(np.uint32))
+
+
+@inline
+def propagate_cannot_links(links: CannotLinks, domains: Domains, block: int, first: int) -> bool:
+    """Close the block's cluster to its partners. Those before `first` are not in the model."""
+    for entry in range(links.start[block], links.start[block + 1]):
+        other = signed(links.other[entry])
+        domains.tally[WORK] += 8
+        if other >= first and not remove(domains, other, domains.label[block]):
+            return False
+    return True

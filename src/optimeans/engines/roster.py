@@ -1,0 +1,18 @@
+"""Every engine's way in, which gives None if it has no part to play. Earlier ones win ties."""
+
+from collections.abc import Callable
+from functools import partial
+
+from optimeans.engines.heuristic.engine import HeuristicEngine
+from optimeans.engines.parts.engine import PartsEngine
+from optimeans.engines.protocol import Engine, Request
+from optimeans.engines.repetitive.engine import RepetitiveEngine
+from optimeans.engines.semidefinite.engine import SemidefiniteEngine, root_bound
+from optimeans.model import Model
+
+ENGINES: tuple[Callable[[Model, Request], Engine | None], ...] = (
+    HeuristicEngine.entering,
+    SemidefiniteEngine.entering,
+    RepetitiveEngine.entering,
+    partial(PartsEngine.entering, bound_part=root_bound),
+)

@@ -1,0 +1,1 @@
+"""Semidefinite branch and cut, after Peng and Wei (2007) and Piccialli et al. (2022)."""

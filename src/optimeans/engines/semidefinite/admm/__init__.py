@@ -1,0 +1,1 @@
+"""The steps of ADMM, in single precision, and the linear algebra under them."""

@@ -1,0 +1,1 @@
+"""The inequalities on Z: one file for each family, and the pool of those in force."""

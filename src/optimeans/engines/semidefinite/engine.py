@@ -1,0 +1,57 @@
+"""Branch and cut on the semidefinite relaxation."""
+
+import math
+from typing import Self
+
+from optimeans.common.arrays import Ints
+from optimeans.engines.protocol import Incumbent, Request, Standing
+from optimeans.engines.tree.engine import TreeEngine
+from optimeans.engines.tree.node import Limits
+from optimeans.model import Model
+from .node import SemidefiniteNode, work_on
+
+_MOST_BLOCKS = 5000
+"""A node takes about 60 bytes for each pair of blocks."""
+_SHARED_NODE_BLOCKS = 300
+_HEAD_START = 0.02
+"""Nominal seconds. It closes easy cases so soon that the others, which start mostly in Python,
+would only keep the interpreter's lock from it."""
+_UNBRANCHED_PACE = 0.03
+
+
+class SemidefiniteEngine(TreeEngine):
+    node_type = SemidefiniteNode
+    work = staticmethod(work_on)
+
+    @classmethod
+    def entering(cls, model: Model, request: Request) -> Self | None:
+        if request.method == "sdp" or request.certificate:
+            if model.n_blocks > _MOST_BLOCKS:
+                asked = "a certificate" if request.certificate else 'method "sdp"'
+                raise ValueError(
+                    f"{asked} is limited to {_MOST_BLOCKS:,} rows (linked rows count once), and "
+                    f"there are {model.n_blocks:,}; without it, the default method gives a "
+                    "partition and a bound"
+                )
+        elif not request.races(model.n_blocks):
+            return None
+        engine = cls(request)
+        engine.fills_cores = request.remote or model.n_blocks > _SHARED_NODE_BLOCKS
+        return engine
+
+    def promise(self, standing: Standing) -> float:
+        starting = standing.best.labels is not None and standing.effort < _HEAD_START
+        return math.inf if starting else 1.0
+
+
+def root_bound(model: Model, labels: Ints, effort: float, gap: float = 1e-4) -> tuple[float, float]:
+    """A lower bound without branching, and the nominal seconds that it took.
+
+    It starts from `labels`, and stops within `gap` of their cost, or when `effort` is spent.
+    """
+    best, node = Incumbent(labels, model.cost(labels)), SemidefiniteNode(pace=_UNBRANCHED_PACE)
+    spent = work_on(model, node, Limits(best, best.cost * (1 - gap), effort)).effort
+    if node.relaxation and node.unproven_effort:
+        node.prove(node.relaxation, keep_evidence=False)
+        spent = node.relaxation.effort
+    return node.bound, spent

@@ -1,0 +1,110 @@
+"""The model, as the branching decisions above a node have narrowed it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from optimeans.common.arrays import Bools, Floats, Ints
+from optimeans.model import Model
+from optimeans.model.moments import moments
+
+NEGLIGIBLE_WEIGHT = 1e-12
+"""Groups this much lighter than the heaviest are beyond single precision."""
+
+
+class Decision(NamedTuple):
+    """Two blocks are together, or apart."""
+
+    block: int
+    other: int
+    together: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Subproblem:
+    """Groups of blocks. The first `n_weighty` groups are those that the relaxation covers.
+
+    Leaving groups out only lowers the cost, but the others may then use fewer than k clusters.
+    """
+
+    model: Model
+    group_of_block: Ints
+    leader: Ints
+    """A block of each group."""
+    n_weighty: int
+    weight: Floats
+    anchor: Floats
+    offset: Floats
+    inner_cost: float
+    apart: Bools
+    values: Floats
+    lower: Floats
+    upper: Floats
+    """The bounds on each total that hold in every cluster."""
+
+    @property
+    def n_groups(self) -> int:
+        return len(self.weight)
+
+    @cached_property
+    def cluster_weights(self) -> tuple[float, float]:
+        """The least and most that a cluster may weigh, where a group weighs 1 on average.
+
+        Sizes give them, when all rows weigh the same and the relaxation covers every group.
+        """
+        least, most, weight = 0.0, float(self.n_groups), self.model.weight
+        for values, lower, upper in zip(self.model.values.T, self.lower, self.upper, strict=True):
+            alike = np.array_equal(values * weight[0], weight * values[0])
+            if alike and values.min() > 0 and self.n_weighty == self.n_groups:
+                per_value = self.n_groups / values.sum()
+                least, most = max(least, lower * per_value), min(most, upper * per_value)
+        return float(least), float(most)
+
+    @classmethod
+    def under(cls, model: Model, decisions: Sequence[Decision]) -> Self:
+        group = np.arange(model.n_blocks)
+        for block, other, together in decisions:
+            if together:
+                group[group == group[other]] = group[block]
+        _, leader, group = np.unique(group, return_index=True, return_inverse=True)
+        weight = np.bincount(group, model.weight)
+        light = weight <= NEGLIGIBLE_WEIGHT * weight.max()
+        order = light.argsort(kind="stable")
+        group, leader, n = order.argsort()[group], leader[order], len(order)
+
+        merged = moments(model.anchor, model.weight, group, n, model.offset)
+        values = np.zeros((n, model.values.shape[1]))
+        np.add.at(values, group, model.values)
+        apart = np.zeros((n, n), dtype=bool)
+        apart[group[model.apart[:, 0]], group[model.apart[:, 1]]] = True
+        for block, other, together in decisions:
+            apart[group[block], group[other]] |= not together
+        lower, upper = _loosest_bounds(model)
+        return cls(
+            model=model,
+            group_of_block=group,
+            leader=leader,
+            n_weighty=int(n - light.sum()),
+            weight=merged.weight,
+            anchor=merged.anchor,
+            offset=merged.offset,
+            inner_cost=model.inner_cost + merged.scatter,
+            apart=apart | apart.T,
+            values=values,
+            lower=lower,
+            upper=upper,
+        )
+
+
+def _loosest_bounds(model: Model) -> tuple[Floats, Floats]:
+    """Bounds that every cluster's totals meet, given that the other clusters hold the rest."""
+    others = ~np.eye(model.n_clusters, dtype=bool)[:, :, None]
+    whole = model.values.sum(axis=0)
+    whole_numbers = (model.values == np.floor(model.values)).all(axis=0)
+    rounding = np.where(~whole_numbers, 1e-12 * np.abs(model.values).sum(axis=0), 0)
+    least = whole - rounding - np.where(others, model.upper, 0).sum(axis=1)
+    most = whole + rounding - np.where(others, model.lower, 0).sum(axis=1)
+    return np.maximum(model.lower, least).min(axis=0), np.minimum(model.upper, most).max(axis=0)

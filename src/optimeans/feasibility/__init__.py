@@ -1,0 +1,1 @@
+"""Whether any partition meets the constraints, whatever it costs."""

@@ -1,0 +1,167 @@
+"""Whether any partition meets the constraints, decided by CP-SAT. Slow to import.
+
+The encoding is a relaxation, so "infeasible" is a proof. Real totals are rounded outward, and
+custom checks are learnt from the partitions that they reject.
+"""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from optimeans.common.arrays import Floats, Ints
+from optimeans.model import DensityRules, Model
+
+_BITS = 40
+"""Real values become integers whose sizes add up to about this many bits."""
+
+
+class Verdict(NamedTuple):
+    """Without labels or a proof, the question is still open."""
+
+    labels: Ints | None
+    infeasible: bool
+    effort: float
+
+
+class Encoding:
+    """Partitions of items into exactly `n_clusters` non-empty clusters."""
+
+    def __init__(self, n_items: int, n_clusters: int, seed: int = 0) -> None:
+        self.program: Any = cp_model.CpModel()
+        self.member = [
+            [self.program.new_bool_var("") for _ in range(n_clusters)] for _ in range(n_items)
+        ]
+        for choices in self.member:
+            self.program.add_exactly_one(choices)
+        self._clusters = list(zip(*self.member, strict=True))
+        for members in self._clusters:
+            self.program.add_bool_or(members)
+        self.solver: Any = cp_model.CpSolver()
+        self.solver.parameters.num_workers = 1
+        self.solver.parameters.random_seed = seed % 2**31
+        self.solver.parameters.catch_sigint_signal = False
+        self._together: dict[tuple[int, int], Any] = {}
+        self._stopped = False
+
+    def keep_together(self, pairs: Ints, when: Sequence[Any] = ()) -> None:
+        for i, j in pairs.tolist():
+            for first, second in zip(self.member[i], self.member[j], strict=True):
+                self.program.add_bool_or([~first, second]).only_enforce_if(when)
+
+    def keep_apart(self, pairs: Ints, when: Sequence[Any] = ()) -> None:
+        for i, j in pairs.tolist():
+            for first, second in zip(self.member[i], self.member[j], strict=True):
+                self.program.add_bool_or([~first, ~second]).only_enforce_if(when)
+
+    def bound_total(self, values: Floats, lower: Floats, upper: Floats) -> None:
+        for sign, limits in ((1, upper), (-1, lower)):
+            whole_values, whole_limits = _relaxed(sign * values, sign * limits)
+            for members, limit in zip(self._clusters, whole_limits.tolist(), strict=True):
+                total = cp_model.LinearExpr.weighted_sum(members, whole_values.tolist())
+                self.program.add(total <= limit)
+
+    def require_density(self, density: DensityRules) -> None:
+        for rule, (owner, needed) in enumerate(zip(density.owner, density.needed, strict=True)):
+            entries = slice(density.start[rule], density.start[rule + 1])
+            neighbors, counts = density.neighbor[entries].tolist(), density.rows[entries].tolist()
+            for members in self._clusters:
+                present = cp_model.LinearExpr.weighted_sum([members[j] for j in neighbors], counts)
+                self.program.add(present >= int(needed)).only_enforce_if(members[owner])
+
+    def forbid(self, labels: Ints) -> None:
+        """Rule out this grouping of the items not labelled -1, however it is numbered."""
+        leaders: dict[int, int] = {}
+        differences = []
+        for item in np.flatnonzero(labels >= 0).tolist():
+            if labels[item] in leaders:
+                differences.append(~self._are_together(leaders[labels[item]], item))
+            else:
+                differences += [self._are_together(leader, item) for leader in leaders.values()]
+                leaders[labels[item]] = item
+        self.program.add_bool_or(differences)
+
+    def start_from(self, labels: Ints) -> None:
+        self.program.clear_hints()
+        for choices, label in zip(self.member, labels.tolist(), strict=True):
+            for cluster, choice in enumerate(choices):
+                self.program.add_hint(choice, cluster == label)
+
+    def solve(self, effort: float) -> Verdict:
+        """Search for about `effort` nominal seconds. The same calls give the same answers."""
+        if self._stopped:
+            return Verdict(None, False, effort)
+        self.solver.parameters.max_deterministic_time = effort
+        status = self.solver.solve(self.program)
+        spent = self.solver.response_proto.deterministic_time + 2e-3
+        if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+            chosen = [[self.solver.boolean_value(x) for x in choices] for choices in self.member]
+            return Verdict(np.argmax(chosen, axis=1), False, spent)
+        if status != cp_model.INFEASIBLE:
+            # Some problems are a hundred times easier with another level, so tries take turns.
+            level = self.solver.parameters.linearization_level
+            self.solver.parameters.linearization_level = (level + 1) % 3
+        return Verdict(None, status == cp_model.INFEASIBLE, max(spent, effort))
+
+    def stop(self) -> None:
+        """End the current search and all later ones. Any thread may call this."""
+        self._stopped = True
+        self.solver.stop_search()
+
+    def _are_together(self, i: int, j: int) -> Any:
+        if (i, j) not in self._together:
+            self._together[i, j] = literal = self.program.new_bool_var("")
+            self.keep_together(np.array([[i, j]]), [literal])
+            self.keep_apart(np.array([[i, j]]), [~literal])
+        return self._together[i, j]
+
+
+def encode(model: Model, seed: int = 0) -> Encoding:
+    """Everything in the model except its custom checks."""
+    encoding = Encoding(model.n_blocks, model.n_clusters, seed)
+    encoding.keep_apart(model.apart)
+    for total in zip(model.values.T, model.lower.T, model.upper.T, strict=True):
+        encoding.bound_total(*total)
+    encoding.require_density(model.density)
+    return encoding
+
+
+def decide(model: Model, encoding: Encoding, effort: float) -> Verdict:
+    """Look for labels that the model admits. What is learnt stays in the encoding."""
+    spent = 0.0
+    while spent < effort:
+        verdict = encoding.solve(effort - spent)
+        spent += verdict.effort
+        if verdict.labels is None:
+            return Verdict(None, verdict.infeasible, spent)
+        if (admitted := model.admit(verdict.labels)) is not None:
+            return Verdict(admitted, False, spent)
+        encoding.forbid(_culprits(model, verdict.labels))
+    return Verdict(None, False, spent)
+
+
+def _culprits(model: Model, labels: Ints) -> Ints:
+    """Unassign every block that the custom checks do not need in order to refuse."""
+    partial = labels.copy()
+    if not model.allows(labels):
+        for block in range(len(labels)):
+            partial[block] = -1
+            if model.allows(partial):
+                partial[block] = labels[block]
+    return partial
+
+
+def _relaxed(values: Floats, limits: Floats) -> tuple[Ints, Ints]:
+    """Integers such that any subset whose float sum is within a limit stays within it."""
+    size = float(np.abs(values).sum())
+    noise = 0.0
+    if size > 2.0**_BITS or (values != np.floor(values)).any():
+        shift = _BITS - np.frexp(size)[1]
+        values, size = np.ldexp(values, shift), 2.0**_BITS
+        with np.errstate(over="ignore"):
+            limits = np.ldexp(limits, shift)
+        noise = 1 + len(values) * np.finfo(float).eps * size
+    reach = size + len(values) + 1  # no total gets this far from 0
+    whole_limits = np.floor(np.clip(limits + noise, -reach, reach))
+    return np.floor(values).astype(np.int64), whole_limits.astype(np.int64)

@@ -1,0 +1,133 @@
+"""From the solver's problem and search tree to a certificate, which speaks only of rows."""
+
+from typing import Any
+
+import numpy as np
+
+from optimeans import constraints as kinds
+from optimeans.certificate.checker import LEAF, status_of
+from optimeans.certificate.container import Certificate, fingerprint
+from optimeans.certificate.statement import MOST_BLOCKS, MOST_ROWS_WITH_DISTANCES
+from optimeans.common.arrays import Ints
+from optimeans.constraints.base import Neighbors, Together, Totals
+from optimeans.engines.tree.proof import Branch, Content, Vocabulary
+from optimeans.model import Model, Problem
+
+_KINDS = ("MustLink", "CannotLink", "Labels", "Size", "Capacity", "Diameter", "Split", "Density")
+
+
+def refuse_uncertifiable(problem: Problem, model: Model) -> None:
+    """Raise `ValueError` if a certificate could not state this problem."""
+    for constraint in problem.constraints:
+        if isinstance(constraint, kinds.Custom):
+            raise ValueError(f"a certificate cannot hold {constraint!r}: a checker runs no code")
+        if not any(type(constraint) is getattr(kinds, name) for name in _KINDS):
+            name = type(constraint).__name__
+            raise ValueError(f"a certificate holds only the built-in constraints, not {name}")
+        on_distances = isinstance(constraint, kinds.Diameter | kinds.Split | kinds.Density)
+        if on_distances and len(problem.X) > MOST_ROWS_WITH_DISTANCES:
+            raise ValueError(
+                f"a certificate with {constraint!r} is limited to {MOST_ROWS_WITH_DISTANCES:,} "
+                f"rows, and there are {len(problem.X):,}"
+            )
+    if model.checks:
+        raise ValueError("a certificate cannot hold a Diameter with too many far pairs to list")
+    if max(model.n_blocks, problem.n_clusters) > MOST_BLOCKS:
+        raise ValueError(
+            f"a certificate is limited to {MOST_BLOCKS:,} clusters and as many rows (linked rows "
+            f"count once), and there are {problem.n_clusters:,} and {model.n_blocks:,}; without "
+            "it, the default method gives a partition and a bound"
+        )
+
+
+def record(
+    problem: Problem,
+    model: Model,
+    tree: Branch,
+    labels: Ints | None,
+    wcss: float,
+    lower_bound: float,
+) -> Certificate:
+    """Keep as much of the tree as `lower_bound` needs."""
+    names, needed = _vocabulary(problem, model), lower_bound / model.unit * (1 - 1e-12)
+    nodes: list[Any] = []
+    leaves: list[Content | None] = []
+    waiting = [tree if needed > model.inner_cost else Branch()]
+    while waiting:
+        branch = waiting.pop()
+        if branch.bound < needed and branch.pair and branch.together and branch.apart:
+            nodes.append(names.row[list(branch.pair)])
+            waiting += [branch.apart, branch.together]
+        else:
+            nodes.append(LEAF)
+            leaves.append(branch.evidence.leaf(names) if branch.evidence else None)
+    content = {
+        "status": status_of(wcss, lower_bound),
+        "wcss": _number(wcss),
+        "lower_bound": _number(lower_bound),
+        "n_clusters": problem.n_clusters,
+        "n_rows": problem.X.shape[0],
+        "n_columns": problem.X.shape[1],
+        "data_sha256": fingerprint(problem.X),
+        "weights": problem.weight,
+        "constraints": [_stated(constraint, problem) for constraint in problem.constraints],
+        "labels": None if labels is None else labels.astype(np.int32),
+        "tree": np.array(nodes, dtype=np.int32),
+        "leaves": leaves,
+    }
+    return Certificate(content)
+
+
+def _vocabulary(problem: Problem, model: Model) -> Vocabulary:
+    block = model.block_of_row
+    row = np.unique(block, return_index=True)[1].astype(np.int32)
+    totals: dict[bytes, int] = {}
+    rules = [np.empty((0, 2), dtype=np.int32)]
+    for place, constraint in enumerate(problem.constraints):
+        if not isinstance(constraint, kinds.Size | kinds.Capacity | kinds.Density):
+            continue
+        for asked in constraint.requirements(problem.X, problem.n_clusters):
+            if isinstance(asked, Totals):
+                totals.setdefault(asked.values.tobytes(), place)
+            elif isinstance(asked, Neighbors):
+                # The model has a rule for each row whose own block has too few of its neighbours.
+                i, j = asked.graph.nonzero()
+                at_hand = np.bincount(i[block[i] == block[j]], minlength=len(block))
+                rows = np.flatnonzero(asked.needed > at_hand)
+                rules.append(np.column_stack([np.full(len(rows), place), rows]).astype(np.int32))
+    return Vocabulary(model.unit, row, list(totals.values()), *np.concatenate(rules).T)
+
+
+def _stated(constraint: kinds.Constraint, problem: Problem) -> Content:
+    """The constraint as the user gave it. The checker works out what follows from it."""
+    content: Content = {"kind": type(constraint).__name__}
+    match constraint:
+        case kinds.MustLink() | kinds.CannotLink():
+            content["pairs"] = constraint.pairs.astype(np.int32)
+        case kinds.Labels():
+            content["classes"] = np.full(len(problem.X), -1, dtype=np.int32)
+            for asked in constraint.requirements(problem.X, problem.n_clusters):
+                if isinstance(asked, Together):
+                    content["classes"][asked.pairs[:, 1]] = asked.pairs[:, 0]
+        case kinds.Size() | kinds.Capacity():
+            for side, absent in (("min", -np.inf), ("max", np.inf)):
+                bound = getattr(constraint, side)
+                content[side] = np.full(
+                    problem.n_clusters, absent if bound is None else bound, float
+                )
+            if isinstance(constraint, kinds.Capacity):
+                content["values"] = constraint.values
+        case kinds.Diameter():
+            content["max"] = _number(constraint.max)
+        case kinds.Split():
+            content["min"] = _number(constraint.min)
+        case kinds.Density():
+            content["radius"] = _number(constraint.radius)
+            content["min_neighbors"] = _number(constraint.min_neighbors or 0)
+            content["min_fraction"] = _number(constraint.min_fraction or 0)
+    return content
+
+
+def _number(value: float) -> float | str:
+    """JSON has no infinity."""
+    return "inf" if value == np.inf else float(value)

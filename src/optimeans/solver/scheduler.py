@@ -1,0 +1,53 @@
+"""Which engine gets the next free core."""
+
+import math
+
+from optimeans.common.arrays import Ints
+from optimeans.engines.protocol import Engine, Incumbent, Report, Request, Standing
+from optimeans.engines.roster import ENGINES
+from optimeans.model import Model
+
+_LEAST_SHARE = 0.02
+_LEEWAY = 0.3
+"""Nominal seconds by which an engine may run ahead of one that can fill the cores."""
+
+
+class Scheduler:
+    """Cores go by counted effort, never by the clock, so that a run on one core is repeatable."""
+
+    def __init__(self, model: Model, request: Request, infeasible: bool = False) -> None:
+        """If the model is known to be `infeasible`, only a proof of that is sought."""
+        entered = filter(None, (enter(model, request) for enter in ENGINES))
+        self.engines = [engine for engine in entered if engine.proves or not infeasible]
+        self.provers = [e for e in self.engines if e.proves or not request.certificate]
+        """Those whose bounds count."""
+        self._effort = dict.fromkeys(self.engines, 0.0)
+        self._hints_seen: set[int] = set()
+
+    def by_priority(self, best: Incumbent) -> list[Engine]:
+        """The engines that may have a core, the most deserving first."""
+        had = {}
+        for engine in self.engines:
+            if (share := engine.promise(self._standing(engine, best))) == math.inf:
+                return [engine]
+            had[engine] = self._effort[engine] / max(share, _LEAST_SHARE)
+        most = min((had[e] for e in had if e.fills_cores), default=math.inf) + _LEEWAY
+        return sorted((engine for engine in had if had[engine] <= most), key=had.__getitem__)
+
+    def record(self, engine: Engine, report: Report) -> None:
+        self._effort[engine] += max(report.effort, 1e-4)
+        for hint in report.hints:
+            self.suggest(hint)
+
+    def suggest(self, hint: Ints) -> None:
+        if (key := hash(hint.tobytes())) not in self._hints_seen:
+            self._hints_seen.add(key)
+            for engine in self.engines:
+                engine.suggest(hint)
+
+    def _standing(self, engine: Engine, best: Incumbent) -> Standing:
+        rivals = [other for other in self.engines if other.proves and other is not engine]
+        if not rivals:
+            return Standing(best, self._effort[engine])
+        rival = max(rivals, key=lambda other: other.lower_bound)
+        return Standing(best, self._effort[engine], self._effort[rival], rival.lower_bound)
