@@ -15,6 +15,7 @@ GOOD = {"X": [[0.0], [1.0], [3.0]], "n_clusters": 2}
         ({"X": []}, ValueError, "X is empty"),
         ({"X": np.empty((3, 0))}, ValueError, "X is empty"),
         ({"X": [1, 2, 3]}, ValueError, "table of rows and columns"),
+        ({"X": [1, 2, 3]}, ValueError, r"one column, pass np.reshape\(X, \(-1, 1\)\)"),
         ({"X": [[1, 2], [3]]}, ValueError, "equal length"),
         ({"X": [["a"], ["b"]]}, ValueError, "real numbers"),
         ({"X": [[1j], [2]]}, TypeError, "real numbers"),

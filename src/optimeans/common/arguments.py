@@ -55,7 +55,8 @@ def finite_array(values: Any, name: str, ndim: int) -> Floats:
         raise ValueError(f"{name} is empty: its shape is {array.shape}")
     if array.ndim != ndim:
         expected = "one number for each row" if ndim == 1 else "a table of rows and columns"
-        raise ValueError(f"{name} must be {expected}, but its shape is {array.shape}")
+        advice = f". For one column, pass np.reshape({name}, (-1, 1))" if array.ndim == 1 else ""
+        raise ValueError(f"{name} must be {expected}, but its shape is {array.shape}{advice}")
     if not np.isfinite(array).all():
         place = np.argwhere(~np.isfinite(array))[0]
         found = "NaN" if np.isnan(array[tuple(place)]) else "an infinity"

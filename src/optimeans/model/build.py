@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from optimeans.common.arrays import Floats, Ints
 from optimeans.constraints.base import Apart, Check, Neighbors, Together, Totals
 from optimeans.model.model import DensityRules, Model
-from optimeans.model.moments import moments
+from optimeans.model.moments import Moments, moments
 from optimeans.model.problem import Problem
 
 
@@ -20,7 +20,11 @@ def build_model(problem: Problem) -> Model:
 
     points, length_unit = _standardized(X)
     weight_unit = _power_of_two(problem.weight.max())
-    blocks = moments(points, problem.weight / weight_unit, block, n_blocks)
+    weight = problem.weight / weight_unit
+    if n_blocks == len(X):
+        block, blocks = np.arange(n_blocks), Moments(weight, points, np.zeros(X.shape), 0.0)
+    else:
+        blocks = moments(points, weight, block, n_blocks)
     apart = block[_stacked([r.pairs for r in asked if isinstance(r, Apart)])]
     totals = _merged([r for r in asked if isinstance(r, Totals)])
     return Model(
@@ -58,7 +62,7 @@ def _standardized(X: Floats) -> tuple[Floats, float]:
     lowest, highest = X.min(axis=0), X.max(axis=0)
     remote = highest - lowest <= np.minimum(np.abs(lowest), np.abs(highest))
     scale = _power_of_two((highest - lowest).max())
-    points = X - np.where(remote, (lowest + highest) / 2, 0.0)
+    points = np.subtract(X, np.where(remote, (lowest + highest) / 2, 0.0), order="C")
     points /= scale
     return points, scale
 
@@ -82,6 +86,8 @@ def _columns(columns: Sequence[ArrayLike], length: int) -> Floats:
 
 def _merged(totals: list[Totals]) -> list[Totals]:
     """One total for each set of values, with the tightest of its bounds."""
+    if len(totals) < 2:
+        return totals
     merged: dict[bytes, Totals] = {}
     for values, lower, upper in totals:
         _, old_lower, old_upper = merged.get(values.tobytes(), (values, lower, upper))

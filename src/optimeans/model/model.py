@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optimeans.common.arrays import Bools, Floats, Ints
+from optimeans.common.arrays import Floats, Ints
 from optimeans.model.moments import moments
+from optimeans.model.numbering import kinds_of, suitable_numbers
 
 
 class DensityRules(NamedTuple):
@@ -65,9 +66,7 @@ class Model:
     @cached_property
     def cluster_kind(self) -> Ints:
         """Clusters of one kind have the same bounds, so they are interchangeable."""
-        kinds: dict[bytes, int] = {}
-        bounds = np.hstack([self.lower, self.upper])
-        return np.array([kinds.setdefault(row.tobytes(), len(kinds)) for row in bounds])
+        return kinds_of(np.hstack([self.lower, self.upper]))
 
     @cached_property
     def widened_bounds(self) -> tuple[Floats, Floats]:
@@ -84,7 +83,7 @@ class Model:
     def admit(self, labels: Ints) -> Ints | None:
         """The partition, numbered to suit each cluster's bounds, or None if it is infeasible.
 
-        Of the numberings that suit, this is the nearest to the given one.
+        The given numbering is kept if it suits.
         """
         sizes = np.bincount(labels, minlength=self.n_clusters)
         if len(sizes) > self.n_clusters or not sizes.all():
@@ -93,7 +92,10 @@ class Model:
             return None
         if not self._meets_density(labels):
             return None
-        numbers = _nearest_numbering(self._fits(labels))
+        totals = np.empty(self.lower.shape)
+        for total, values in zip(totals.T, self.values.T, strict=True):
+            total[:] = np.bincount(labels, values)
+        numbers = suitable_numbers(totals, self.lower, self.upper, self.cluster_kind)
         if numbers is None:
             return None
         numbered = numbers[labels]
@@ -108,24 +110,3 @@ class Model:
         rule = np.repeat(np.arange(len(owner)), np.diff(start))
         present = count * (labels[neighbor] == labels[owner][rule])
         return bool((np.bincount(rule, present, len(owner)) >= needed).all())
-
-    def _fits(self, labels: Ints) -> Bools:
-        """Whether the cluster labelled i meets the bounds of cluster j."""
-        fits = np.ones((self.n_clusters, self.n_clusters), dtype=bool)
-        for values, lower, upper in zip(self.values.T, self.lower.T, self.upper.T, strict=True):
-            totals = np.bincount(labels, values)[:, None]
-            fits &= (lower <= totals) & (totals <= upper)
-        return fits
-
-
-def _nearest_numbering(fits: Bools) -> Ints | None:
-    numbers = np.arange(len(fits))
-    if fits.diagonal().all():
-        return numbers
-    if not fits.any(axis=1).all():
-        return None
-    from scipy.optimize import linear_sum_assignment  # slow to import, and seldom needed
-
-    moves = np.where(fits, (numbers[:, None] - numbers) ** 2, len(fits) ** 3)
-    matched: Ints = linear_sum_assignment(moves)[1]
-    return matched if fits[numbers, matched].all() else None

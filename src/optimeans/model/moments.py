@@ -24,27 +24,45 @@ def moments(
     Only differences within a group are ever rounded, so equal points have a scatter of exactly 0.
     """
     total = np.bincount(group, weight, n_groups).astype(np.float64)
-    heaviest = np.zeros(n_groups)
-    np.maximum.at(heaviest, group, weight)
-    candidates = np.flatnonzero(weight == heaviest[group])
-    leader = np.zeros(n_groups, dtype=np.int64)
-    leader[group[candidates]] = candidates
-    share = np.where(total[group] > 0, weight, 1.0)
-    share /= np.bincount(group, share)[group]
+    share, shares = weight, total
+    if not total.all():
+        share = np.where(total[group] > 0, weight, 1.0)
+        shares = np.maximum(np.bincount(group, share, n_groups), total == 0)
 
-    anchor = points[leader]
+    anchor = points[_heaviest(weight, group, n_groups)]
     mean = np.empty_like(anchor)
     scatter = 0.0
     # Tall tables go a few columns at a time, so that temporaries stay small.
     width = max(1, 2**18 // len(points))
     for first in range(0, points.shape[1], width):
         columns = slice(first, first + width)
-        local = points[:, columns] - anchor[:, columns][group]
+        local = anchor[:, columns].take(group, axis=0)
+        np.subtract(points[:, columns], local, out=local)
         if offset is not None:
             local += offset[:, columns]
-        cell = group[:, None] * local.shape[1] + np.arange(local.shape[1])
-        sums = np.bincount(cell.ravel(), (share[:, None] * local).ravel(), mean[:, columns].size)
-        mean[:, columns] = sums.reshape(n_groups, -1)
-        local -= mean[:, columns][group]
-        scatter += float((weight * np.einsum("ij,ij->i", local, local)).sum())
+        mean[:, columns] = _sums(share[:, None] * local, group, n_groups) / shares[:, None]
+        local -= mean[:, columns].take(group, axis=0)
+        local *= local
+        local *= weight[:, None]
+        scatter += float(local.sum())
     return Moments(total, anchor, mean, scatter)
+
+
+def _heaviest(weight: Floats, group: Ints, n_groups: int) -> Ints:
+    """The last of each group's heaviest points."""
+    candidates = np.arange(len(weight))
+    if weight.min() < weight.max():
+        most = np.zeros(n_groups)
+        np.maximum.at(most, group, weight)
+        candidates = np.flatnonzero(weight == most[group])
+        group = group[candidates]
+    heaviest = np.zeros(n_groups, dtype=np.int64)
+    heaviest[group] = candidates
+    return heaviest
+
+
+def _sums(values: Floats, group: Ints, n_groups: int) -> Floats:
+    width = values.shape[1]
+    cell = group if width == 1 else (group[:, None] * width + np.arange(width)).ravel()
+    sums = np.bincount(cell, values.ravel(), n_groups * width)
+    return np.asarray(sums, dtype=np.float64).reshape(n_groups, width)

@@ -42,13 +42,12 @@ def with_weightless_at_home(model: Model, labels: Ints) -> Ints:
     weightless = np.flatnonzero(model.weight == 0)
     if not len(weightless):
         return labels
+    from scipy.spatial import KDTree  # slow to import, and seldom needed
+
     clusters = moments(model.anchor, model.weight, labels, model.n_clusters, model.offset)
-    points = model.centroid[weightless]
-    distances = [
-        ((points - center) ** 2).sum(axis=1) for center in clusters.anchor + clusters.offset
-    ]
     moved = labels.copy()
-    moved[weightless] = np.argmin(distances, axis=0)
+    centers = KDTree(clusters.anchor + clusters.offset)
+    moved[weightless] = centers.query(model.centroid[weightless])[1]
     admitted = model.admit(moved)
     return labels if admitted is None else admitted
 
@@ -77,5 +76,8 @@ def _ranks(problem: Problem, labels: Ints) -> Ints:
     rises = np.diff(np.take_along_axis(centers, order, axis=0), axis=0, prepend=-np.inf) > rounding
     levels = np.empty(centers.shape, dtype=np.int64)
     np.put_along_axis(levels, order, rises.cumsum(axis=0), axis=0)
-    first_row = np.unique(labels, return_index=True)[1]
+    if rises[:, 0].all():
+        return levels[:, 0] - 1
+    first_row = np.full(len(centers), len(labels))
+    np.minimum.at(first_row, labels, np.arange(len(labels)))
     return np.lexsort([first_row, np.bincount(labels), *levels.T[::-1]]).argsort()
