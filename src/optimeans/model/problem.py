@@ -10,12 +10,9 @@ from numpy.typing import ArrayLike
 
 from optimeans.common.arguments import finite_array, one_per_row, whole_number
 from optimeans.common.arrays import Floats, Ints
-from optimeans.constraints import Constraint
+from optimeans.common.supported import check_supported, check_supported_capacity
+from optimeans.constraints import Capacity, Constraint
 from optimeans.model.moments import moments
-
-# Squares of the data, times weights, must neither overflow nor vanish.
-_LARGEST = 1e100
-_LARGEST_WEIGHT = 1e50
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +37,11 @@ class Problem:
         listed = _checked_constraints(constraints)
         for constraint in listed:
             constraint.validate(len(rows), n_clusters)
-        return cls(rows, n_clusters, listed, _checked_weights(sample_weight, len(rows)))
+            if isinstance(constraint, Capacity):
+                check_supported_capacity(constraint.values)
+        weight = _checked_weights(sample_weight, len(rows))
+        check_supported(rows, weight, n_clusters)
+        return cls(rows, n_clusters, listed, weight)
 
     def centers_and_wcss(self, labels: Ints) -> tuple[Floats, float]:
         clusters = moments(self.X, self.weight, labels, self.n_clusters)
@@ -49,12 +50,6 @@ class Problem:
 
 def _checked_rows(X: ArrayLike) -> Floats:
     rows = finite_array(X, "X", ndim=2)
-    highest, lowest = rows.max(axis=0), rows.min(axis=0)
-    if max(highest.max(), -lowest.min()) > _LARGEST or 0 < (highest - lowest).max() < 1 / _LARGEST:
-        raise ValueError(
-            f"X is too large or too small to square: rescale it to between "
-            f"{1 / _LARGEST:g} and {_LARGEST:g}"
-        )
     square = rows.shape[0] == rows.shape[1] > 2
     if square and rows.any() and not rows.diagonal().any() and np.allclose(rows, rows.T):
         warnings.warn(
@@ -84,8 +79,4 @@ def _checked_weights(sample_weight: ArrayLike | None, n_rows: int) -> Floats:
         raise ValueError(f"sample_weight is negative at row {weight.argmin()}")
     if not weight.any():
         raise ValueError("sample_weight is zero for every row; at least one must be positive")
-    if weight.max() > _LARGEST_WEIGHT or weight[weight > 0].min() < 1 / _LARGEST_WEIGHT:
-        raise ValueError(
-            f"sample_weight must be 0, or between {1 / _LARGEST_WEIGHT:g} and {_LARGEST_WEIGHT:g}"
-        )
     return weight
