@@ -3,6 +3,7 @@
 import hashlib
 import inspect
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -10,6 +11,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 
+from optimeans.common.kernel_cache import KernelCache
 from optimeans.common.threads import in_halves
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -37,10 +39,10 @@ def _cached(function: Function, **options: bool) -> Function:
     # Numba's cache misses edits to a callee in another file. Its file names come from the
     # qualified name, so a digest of the kernels that this one may call goes there.
     function.__qualname__ += "_" + _digest(_home(Path(inspect.getfile(function))))
-    try:
-        return _compile(function, cache=True, **options)
-    except RuntimeError:  # no folder is writable
-        return _compile(function, **options)
+    compiled: Any = _compile(function, **options)
+    with suppress(RuntimeError):  # no folder is writable
+        compiled._cache = KernelCache(function)
+    return cast("Function", compiled)
 
 
 def helper(function: Function) -> Function:
