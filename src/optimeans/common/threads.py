@@ -6,6 +6,10 @@ from concurrent.futures import Future
 from queue import SimpleQueue
 from typing import Any, TypeVar
 
+import numpy as np
+
+from optimeans.common.arrays import Bools
+
 Value = TypeVar("Value")
 
 _this_thread = threading.local()
@@ -17,6 +21,7 @@ class Workers:
     def __init__(self, size: int) -> None:
         self.cores = size
         self.idle: set[int] = set()
+        self.stopping = np.zeros(1, dtype=bool)
         self._jobs: SimpleQueue[Callable[[], None] | None] = SimpleQueue()
         for worker in range(size):
             threading.Thread(
@@ -42,6 +47,7 @@ class Workers:
         return future
 
     def close(self) -> None:
+        self.stopping[0] = True
         for _ in range(self.cores):
             self._jobs.put(None)
 
@@ -53,6 +59,17 @@ class Workers:
             run()
             del run  # or an idle thread would keep its last job's arrays
             self.idle.add(worker)
+
+
+def stop_requested() -> bool:
+    """Whether the running task should return now. What it then returns is never read."""
+    return hasattr(_this_thread, "workers") and bool(_this_thread.workers.stopping[0])
+
+
+def stop_flag() -> Bools:
+    """For a kernel to poll: an array whose one entry is `stop_requested()`. Get it in the task."""
+    ours = hasattr(_this_thread, "workers")
+    return _this_thread.workers.stopping if ours else np.zeros(1, dtype=bool)
 
 
 def has_idle_thread() -> bool:
