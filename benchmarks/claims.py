@@ -10,8 +10,12 @@ ROUNDING = 1e-9
 
 
 def wcss(X, labels):
-    clusters = (X[labels == cluster] for cluster in np.unique(labels))
-    return float(sum(((rows - rows.mean(axis=0)) ** 2).sum() for rows in clusters))
+    return float(sum(((rows - rows.mean(axis=0)) ** 2).sum() for rows in _clusters(X, labels)))
+
+
+def is_above(value, published):
+    """Whether the value is above a published Decimal, once rounded to the same digits."""
+    return value > float(published) + 10.0 ** published.as_tuple().exponent / 2
 
 
 def false_claims(case, result):
@@ -44,22 +48,33 @@ def false_front_claims(case, front):
         yield f"called complete, but its {len(found)} points are not the known {len(case.front)}"
 
 
+def _clusters(X, labels):
+    order = np.argsort(labels, kind="stable")
+    return np.split(X[order], np.flatnonzero(np.diff(labels[order])) + 1)
+
+
 def _partition_faults(case, result):
     labels = result.labels
     if labels is None:
         return
     sizes = np.bincount(labels)
+    if len(sizes) != case.k or not sizes.all():
+        yield "the partition breaks the number of clusters"
+        return
     broken = {
-        "the number of clusters": len(sizes) != case.k or not sizes.all(),
         "a must-link": any(labels[i] != labels[j] for i, j in case.must_link),
         "a cannot-link": any(labels[i] == labels[j] for i, j in case.cannot_link),
-        "a size": sizes.min() < (case.size_min or 0) or sizes.max() > (case.size_max or math.inf),
+        "a size": ((sizes < (case.size_min or 0)) | (sizes > (case.size_max or math.inf))).any(),
     }
-    if case.max_diameter is not None or case.min_split is not None:
-        distances, together = pdist(case.X), pdist(labels[:, None]) == 0
-        widest, narrowest = case.max_diameter or math.inf, case.min_split or 0
-        broken["the diameter"] = (distances[together] > widest * (1 + ROUNDING)).any()
-        broken["the split"] = (distances[~together] < narrowest * (1 - ROUNDING)).any()
+    if case.capacity is not None:
+        loads = np.bincount(labels, case.demand)
+        broken["the capacity"] = loads.max() > case.capacity * (1 + ROUNDING)
+    if case.max_diameter is not None:
+        widest = max(pdist(rows).max(initial=0) for rows in _clusters(case.X, labels))
+        broken["the diameter"] = widest > case.max_diameter * (1 + ROUNDING)
+    if case.min_split is not None:
+        between = pdist(case.X)[pdist(labels[:, None]) > 0]
+        broken["the split"] = (between < case.min_split * (1 - ROUNDING)).any()
     yield from (f"the partition breaks {rule}" for rule, is_broken in broken.items() if is_broken)
     if not math.isclose(wcss(case.X, labels), result.wcss, rel_tol=ROUNDING):
         yield "the WCSS is not that of the labels"

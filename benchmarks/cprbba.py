@@ -23,7 +23,8 @@ class PeerRun(NamedTuple):
 
 
 def can_express(case):
-    return not case.front and case.max_diameter is None and case.min_split is None
+    others = case.capacity, case.max_diameter, case.min_split
+    return not (case.front or case.has_sizes_for_each) and all(bound is None for bound in others)
 
 
 def run_cprbba(executable, case):

@@ -1,8 +1,8 @@
 """Write an unseen variant of a suite, for run.py: a gain that is not there was only tuning.
 
 Cases with links get as many new ones, drawn from the data's classes. The others get another k,
-with their size bounds scaled to suit. There are no reference values, so run.py checks only that
-each partition meets its constraints and has the stated WCSS.
+with their sizes and capacity scaled to suit. There are no reference values, so run.py checks only
+that each partition meets its constraints and has the stated WCSS.
 """
 
 import argparse
@@ -21,9 +21,11 @@ def draw_links(classes, count, same_class, rng):
 
 
 def variant(case, folder, k_step, rng):
+    if case.has_sizes_for_each:
+        raise SystemExit(f"cannot change k for {case.name}: it has a size for each cluster")
     links, k = "", max(2, case.k + k_step)
     if case.must_link or case.cannot_link:
-        links, k, classes = f"{case.name}.txt", case.k, read_data(case.data)[1]
+        links, k, classes = f"{case.name}.txt", case.k, read_data(case.data).classes
         if classes is None:
             raise SystemExit(f"cannot draw links for {case.name}: its data has no class column")
         lines = [
@@ -39,6 +41,7 @@ def variant(case, folder, k_step, rng):
         "links": links,
         "size_min": case.size_min and case.size_min * case.k // k,
         "size_max": case.size_max and math.ceil(case.size_max * case.k / k),
+        "capacity": case.capacity and case.capacity * case.k / k,
         "max_diameter": case.max_diameter,
         "min_split": case.min_split,
     }

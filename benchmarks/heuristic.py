@@ -17,7 +17,7 @@ from optimeans import solve
 
 def can_express(case):
     others = case.must_link, case.cannot_link, case.max_diameter, case.min_split, case.front
-    return not any(others)
+    return not (any(others) or case.capacity or case.has_sizes_for_each)
 
 
 def compare(case):

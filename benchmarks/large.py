@@ -34,7 +34,7 @@ def equal_sizes(n_rows, k):
 
 def ours(options, n_rows):
     equal = options.experiment == "equal"
-    X = read_data(options.data)[0] if options.data else blobs(n_rows, options.k, uneven=equal)
+    X = read_data(options.data).X if options.data else blobs(n_rows, options.k, uneven=equal)
     constraints = [Size(*equal_sizes(len(X), options.k))] if equal else []
     warm_up("auto")
     solve(blobs(10_000, 2), 2, [Size(max=5_000)] if equal else [], time_limit=1)
@@ -49,7 +49,7 @@ def ours(options, n_rows):
 def theirs(options, n_rows):
     from k_means_constrained import KMeansConstrained
 
-    X = read_data(options.data)[0] if options.data else blobs(n_rows, options.k, uneven=True)
+    X = read_data(options.data).X if options.data else blobs(n_rows, options.k, uneven=True)
     peer = KMeansConstrained(options.k, *equal_sizes(len(X), options.k), random_state=0)
     labels, seconds = timed(peer.fit_predict, X)
     return _measures("k-means-constrained", X, labels, seconds, seconds)

@@ -8,12 +8,14 @@ import tempfile
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from claims import false_claims, false_front_claims
+from claims import OPTIMALITY, false_claims, false_front_claims, is_above
 from cprbba import CAP_SECONDS, PeerRun, can_express, run_cprbba
 from measure import peak_megabytes, timed, warm_up
 from suite import Case, add_suite_arguments, chosen_cases
 
 import optimeans
+
+METHODS = "auto", "rbba", "sdp", "columns", "heuristic"
 
 
 @dataclass
@@ -32,6 +34,16 @@ class Run:
     def proven(self):
         return self.status in ("optimal", "infeasible", "complete") and not self.faults
 
+    @property
+    def excess(self):
+        """How far the WCSS is above the reference, as a share of it."""
+        return self.wcss / self.case.wcss - 1 if self.case.wcss and not self.case.front else None
+
+    @property
+    def is_above_published(self):
+        published = self.case.published_wcss
+        return published is not None and is_above(self.wcss, published)
+
 
 def run_front(case, settings):
     front, seconds = timed(optimeans.pareto_front, case.X, case.k, case.constraints, **settings)
@@ -49,8 +61,12 @@ def run_front(case, settings):
 def run_case(case, settings):
     result, seconds = timed(optimeans.solve, case.X, case.k, case.constraints, **settings)
     run = Run(case, result.status, seconds, result.wcss, result.gap, [*false_claims(case, result)])
-    if case.wcss and abs(excess := result.wcss / case.wcss - 1) > 1e-8:
-        run.notes.append(f"{excess:+.1e} from the reference")
+    if abs(run.excess or 0) > OPTIMALITY:
+        run.notes.append(f"{run.excess:+.1e} from the reference")
+    if run.is_above_published:
+        run.notes.append(f"above the published {case.published_wcss}")
+    if case.published_seconds:
+        run.notes.append(f"published in {case.published_seconds} s")
     if settings["certificate"]:
         check_certificate(run, result.certificate)
     return run
@@ -84,10 +100,12 @@ def summary(runs):
     proven = [run for run in runs if run.proven]
     slowest = max(runs, key=lambda run: run.seconds)
     yield f"proven: {len(proven)} of {len(runs)}"
-    yield f"proven within 1 s: {sum(run.seconds <= 1 for run in proven)}"
+    for seconds in (1, 2):
+        yield f"proven within {seconds} s: {sum(run.seconds <= seconds for run in proven)}"
     yield f"false claims: {sum(bool(run.faults) for run in runs)}"
-    if gaps := [run.gap for run in runs if not run.proven]:
-        yield f"largest open gap: {max(gaps):.3%}"
+    if len(proven) < len(runs):
+        yield from gap_summary(runs)
+    yield from quality_summary(runs)
     yield f"slowest: {slowest.case.name}, {slowest.seconds:.2f} s"
     yield f"total: {sum(run.seconds for run in runs):.2f} s"
     yield f"geometric mean: {statistics.geometric_mean(run.seconds for run in runs):.4f} s"
@@ -98,6 +116,30 @@ def summary(runs):
         yield f"{len(verified)} certificates: solving {solving:.2f} s, checking {checking:.2f} s"
     if raced := [run for run in runs if run.peer]:
         yield from peer_summary(raced)
+
+
+def gap_summary(runs):
+    gaps = {run.case.name: 0.0 if run.proven else run.gap for run in runs}
+    worst = max(gaps, key=gaps.get)
+    open_gaps = [run.gap for run in runs if not run.proven]
+    yield f"median gap: {statistics.median(gaps.values()):.3%}"
+    yield f"median open gap: {statistics.median(open_gaps):.3%}"
+    yield f"worst gap: {worst}, {gaps[worst]:.3%}"
+
+
+def quality_summary(runs):
+    if missing := sum(run.status == "unknown" for run in runs):
+        yield f"no partition: {missing}"
+    if excess := {run.case.name: run.excess for run in runs if run.excess is not None}:
+        above = sum(share > OPTIMALITY for share in excess.values())
+        below = sum(share < -OPTIMALITY for share in excess.values())
+        yield f"above the reference: {above} of {len(excess)}, and below it: {below}"
+        if above:
+            worst = max(excess, key=excess.get)
+            yield f"worst excess over the reference: {worst}, {excess[worst]:.4%}"
+    if published := [run for run in runs if run.case.published_wcss is not None]:
+        above = sum(run.is_above_published for run in published)
+        yield f"above the published value: {above} of {len(published)}"
 
 
 def peer_summary(runs):
@@ -119,7 +161,7 @@ def peer_summary(runs):
 def main(arguments=None):
     parser = argparse.ArgumentParser(description=__doc__)
     add_suite_arguments(parser)
-    parser.add_argument("--method", default="auto", choices=["auto", "rbba", "sdp", "heuristic"])
+    parser.add_argument("--method", default="auto", choices=METHODS)
     parser.add_argument("--n-jobs", type=int, default=-1)
     parser.add_argument("--time-limit", type=float, default=60.0, metavar="SECONDS")
     parser.add_argument("--certificates", action="store_true", help="save and verify each proof")

@@ -1,22 +1,32 @@
 """Benchmark suites: one case a line, or for Pareto fronts one point a line.
 
-The columns are name, data, k, links, size_min, size_max, max_diameter, min_split, and the
-reference: wcss and lower_bound, or for a front point, wcss and split. All but the first three may
-be empty. Paths are relative to the suite, and `sklearn:iris` names a table of scikit-learn's.
+The columns are name, data, k, links, size_min, size_max, capacity, max_diameter, min_split, the
+reference (wcss and lower_bound, or for a front point, wcss and split), published_wcss and
+published_seconds. All but the first three may be empty. Several sizes, with spaces between them,
+are bounds for each cluster. A capacity bounds each cluster's total of the data's `demand` column.
+Paths are relative to the suite, and `sklearn:iris` names a table of scikit-learn's.
 """
 
 import csv
 import re
 from dataclasses import dataclass
+from decimal import Decimal
 from functools import cache
 from itertools import groupby
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
-from optimeans import CannotLink, Diameter, MustLink, Size, Split
+from optimeans import CannotLink, Capacity, Diameter, MustLink, Size, Split
 
 BUNDLED = Path(__file__).with_name("bundled.csv")
+
+
+class Table(NamedTuple):
+    X: np.ndarray
+    classes: np.ndarray | None = None
+    demand: np.ndarray | None = None
 
 
 @dataclass(frozen=True)
@@ -26,18 +36,31 @@ class Case:
     k: int
     must_link: tuple = ()
     cannot_link: tuple = ()
-    size_min: int | None = None
-    size_max: int | None = None
+    size_min: int | tuple | None = None
+    size_max: int | tuple | None = None
+    capacity: float | None = None
     max_diameter: float | None = None
     min_split: float | None = None
     wcss: float | None = None
     lower_bound: float | None = None
+    published_wcss: Decimal | None = None
+    """Exact only to the digits given, which a Decimal keeps."""
+    published_seconds: str = ""
+    """As printed, such as 1800+ for a run that was cut off."""
     front: tuple = ()
     """The reference front, as (wcss, split) by rising split."""
 
     @property
     def X(self):
-        return read_data(self.data)[0]
+        return read_data(self.data).X
+
+    @property
+    def demand(self):
+        return read_data(self.data).demand
+
+    @property
+    def has_sizes_for_each(self):
+        return isinstance(self.size_min, tuple) or isinstance(self.size_max, tuple)
 
     @property
     def constraints(self):
@@ -46,6 +69,7 @@ class Case:
             (CannotLink, self.cannot_link or None),
             (lambda bound: Size(min=bound), self.size_min),
             (lambda bound: Size(max=bound), self.size_max),
+            (lambda bound: Capacity(self.demand, max=bound), self.capacity),
             (Diameter, self.max_diameter),
             (Split, self.min_split),
         ]
@@ -54,15 +78,19 @@ class Case:
 
 @cache
 def read_data(source):
-    """The features, and the `class` column if there is one."""
+    """The `class` and `demand` columns, where a file has them, are not features."""
     if source.startswith("sklearn:"):
         from sklearn import datasets
 
-        return getattr(datasets, f"load_{source.removeprefix('sklearn:')}")(return_X_y=True)
+        return Table(*getattr(datasets, f"load_{source.removeprefix('sklearn:')}")(return_X_y=True))
     with Path(source).open(newline="") as file:
         header, *rows = csv.reader(file)
-    table, is_class = np.array(rows), np.array(header) == "class"
-    return table[:, ~is_class].astype(float), table[:, is_class].ravel() if is_class.any() else None
+    cells = np.array(rows)
+    return Table(
+        cells[:, ~np.isin(header, ["class", "demand"])].astype(float),
+        cells[:, header.index("class")] if "class" in header else None,
+        cells[:, header.index("demand")].astype(float) if "demand" in header else None,
+    )
 
 
 def read_suite(path, only=""):
@@ -87,6 +115,11 @@ def chosen_cases(parser, options):
     return cases
 
 
+def _sizes(text):
+    sizes = tuple(map(int, text.split()))
+    return sizes if len(sizes) > 1 else sizes[0]
+
+
 def _case(lines, folder):
     line = lines[0]
 
@@ -101,11 +134,14 @@ def _case(lines, folder):
         k=int(line["k"]),
         must_link=tuple((int(i), int(j)) for kind, i, j in links if kind == "ML"),
         cannot_link=tuple((int(i), int(j)) for kind, i, j in links if kind == "CL"),
-        size_min=number("size_min", int),
-        size_max=number("size_max", int),
+        size_min=number("size_min", _sizes),
+        size_max=number("size_max", _sizes),
+        capacity=number("capacity"),
         max_diameter=number("max_diameter"),
         min_split=number("min_split"),
         wcss=number("wcss"),
         lower_bound=number("lower_bound"),
+        published_wcss=number("published_wcss", Decimal),
+        published_seconds=line.get("published_seconds") or "",
         front=tuple((float(p["wcss"]), float(p["split"])) for p in lines if "point" in p),
     )

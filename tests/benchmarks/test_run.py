@@ -10,6 +10,7 @@ import pytest
 from optimeans import solve
 
 HEADER = "name,data,k,links,wcss,lower_bound\n"
+TOTALS_HEADER = "name,data,k,size_min,size_max,capacity,wcss,published_wcss\n"
 FRONT_HEADER = "name,data,k,point,wcss,split\n"
 
 
@@ -22,7 +23,7 @@ def script(monkeypatch):
 
 @pytest.fixture
 def suite(tmp_path):
-    (tmp_path / "line.csv").write_text("x,class\n0,a\n2,a\n10,b\n14,b\n")
+    (tmp_path / "line.csv").write_text("x,class,demand\n0,a,1\n2,a,1\n10,b,1\n14,b,3\n")
     (tmp_path / "links.txt").write_text("ML 0 1\nCL 2 3\n")
 
     def write(text):
@@ -54,6 +55,27 @@ def test_labels_are_checked_without_a_reference(script, suite):
         "the partition breaks a cannot-link",
         "the WCSS is not that of the labels",
     ]
+
+
+@pytest.mark.parametrize(
+    ("bounds", "fault"), [("3 1,3 1,", "a size"), (",,3", "the capacity")], ids=["sizes", "demand"]
+)
+def test_totals_are_asked_for_and_checked(script, suite, bounds, fault):
+    (case,) = script("suite").read_suite(suite(f"{TOTALS_HEADER}totals,line.csv,2,{bounds},56,"))
+    result = solve(case.X, 2, case.constraints)
+    assert result.wcss == pytest.approx(56)
+    assert not list(script("claims").false_claims(case, result))
+    unbounded = replace(result, labels=np.array([0, 0, 1, 1]))
+    assert f"the partition breaks {fault}" in script("claims").false_claims(case, unbounded)
+
+
+def test_published_values_count_to_their_own_digits(script, suite, capsys):
+    lines = "rounded,line.csv,2,,,3,56,6e1\nmet,line.csv,2,,,3,57,56\nmissed,line.csv,2,,,3,50,55.9"
+    script("run").main([str(suite(TOTALS_HEADER + lines)), "--method", "heuristic"])
+    output = capsys.readouterr().out
+    assert "above the published value: 1 of 3" in output
+    assert "above the reference: 1 of 3, and below it: 1" in output
+    assert "worst excess over the reference: missed, 12.0000%" in output
 
 
 def test_a_fresh_suite_has_new_links_and_other_k(script, suite, tmp_path):
