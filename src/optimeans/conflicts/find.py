@@ -2,6 +2,7 @@
 
 from time import monotonic
 
+from optimeans.common.threads import Stopped
 from optimeans.conflicts.conflict import Conflict
 from optimeans.conflicts.judge import Search, direct_argument, judge
 from optimeans.conflicts.parts import Parts
@@ -27,7 +28,10 @@ def direct_conflict(problem: Problem, model: Model) -> Conflict | None:
     if _is_links_against_links(argument.problem) and not _is_links_against_links(smaller):
         # On a few rows one side may fail alone, but the contradiction is the mistake to point out.
         return Conflict._of(argument.problem, False, argument.reason)
-    return _explained(smaller, minimal)
+    try:
+        return _explained(smaller, minimal)
+    except Stopped:
+        return Conflict._of(argument.problem, False, argument.reason)
 
 
 def find_conflict(
@@ -51,7 +55,7 @@ def find_conflict(
                 problem = argument.problem
             problem, minimal = shrink(problem, judge_in_time, lambda: monotonic() < deadline)
             return _explained(problem, minimal)
-    except KeyboardInterrupt:
+    except (KeyboardInterrupt, Stopped):
         pass
     return Conflict._of(problem, minimal)
 

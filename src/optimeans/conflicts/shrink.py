@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from optimeans.common.arrays import Bools, Ints
+from optimeans.common.threads import Stopped, checkpoint
 from optimeans.conflicts.parts import Parts
 from optimeans.model import Problem
 
@@ -25,6 +26,7 @@ def shrink(
                 continue
             if not has_time():
                 break
+            checkpoint()
             trial = kept.copy()
             trial[batch] = False
             infeasible = judge(parts.problem_with(trial)) if trial.any() else False
@@ -32,7 +34,7 @@ def shrink(
                 kept[batch] = False
             elif infeasible is not None and len(batch) == 1:
                 needed[batch] = True
-    except KeyboardInterrupt:
+    except (KeyboardInterrupt, Stopped):
         pass
     return parts.problem_with(kept), bool(kept.sum() == 1 or needed[kept].all())
 

@@ -10,6 +10,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from optimeans.common.arrays import Bools, Floats, Ints
+from optimeans.common.threads import checkpoint
 from optimeans.geometry.bounds import may_be_far, may_be_near, outer_points
 
 _TILE = 2**18
@@ -56,6 +57,7 @@ class Scan:
     def __iter__(self) -> Iterator[tuple[Rows, Rows]]:
         effort = 0.0
         while self._stack:
+            checkpoint()
             first, second = self._stack.pop()
             n_columns = len(first.points)
             if first.size * second.size > _TILE:

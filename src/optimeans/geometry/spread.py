@@ -3,6 +3,7 @@
 import numpy as np
 
 from optimeans.common.arrays import Floats, Ints
+from optimeans.common.threads import checkpoint
 from optimeans.geometry.scan import Rows
 from optimeans.geometry.tile import lengths
 
@@ -15,6 +16,7 @@ def spread_rows(X: Floats, count: int) -> tuple[Ints, float]:
     chosen = [int(lengths(points - points[:, :1]).argmax())]
     reach, spacing = np.full(len(X), np.inf), np.inf
     while len(chosen) < count:
+        checkpoint()
         np.minimum(reach, lengths(points - points[:, chosen[-1], None]), out=reach)
         chosen.append(int(reach.argmax()))
         spacing = float(reach[chosen[-1]])

@@ -2,10 +2,15 @@
 
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from typing import Any
 
 from numba.core import event
+
+from optimeans.common.threads import Stopped, is_hurried, stopping_when
+
+_GRACE_SECONDS = 0.2
+"""Work that must precede any answer may run this far past the limit."""
 
 
 class _CompileTimer(event.Listener):  # type: ignore[misc]
@@ -32,8 +37,20 @@ class _CompileTimer(event.Listener):  # type: ignore[misc]
         return self._finished + (time.perf_counter() - self._began if self._depth else 0.0)
 
 
+class _CompileStopper(event.Listener):  # type: ignore[misc]
+    """On Ctrl-C, a worker that is compiling gives up before Numba's next pass."""
+
+    def on_start(self, _: Any) -> None:
+        if is_hurried():
+            raise Stopped
+
+    def on_end(self, _: Any) -> None:
+        """A pass is never cut short."""
+
+
 _compiling = _CompileTimer()
 event.register("numba:compile", _compiling)
+event.register("numba:run_pass", _CompileStopper())
 
 
 class Clock:
@@ -48,6 +65,10 @@ class Clock:
     @property
     def remaining(self) -> float:
         return self._time_limit - self.elapsed
+
+    def enforced(self) -> AbstractContextManager[None]:
+        """Within this, a checkpoint on this thread raises `Stopped` once the time is up."""
+        return stopping_when(lambda: self.remaining < -_GRACE_SECONDS)
 
     @contextmanager
     def paused(self) -> Iterator[None]:

@@ -38,6 +38,7 @@ class ClusterPool:
     """Dask reruns the tasks of a lost worker. Whatever it gives up on is run on local threads."""
 
     def __init__(self, client: Any, model: Model, fallback: Workers) -> None:
+        _refuse_unpicklable(model)
         self._client, self._fallback, self._local_model = client, fallback, model
         self._pending: set[Any] = set()
         self._closed = False
@@ -88,6 +89,19 @@ class ClusterPool:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
             return self._client.submit(function, cloudpickle.dumps(payload), *more, pure=False)
+
+
+def _refuse_unpicklable(model: Model) -> None:
+    import cloudpickle
+
+    for check in model.checks:
+        try:
+            cloudpickle.dumps(check)
+        except Exception as error:  # pickling runs the user's own code
+            raise TypeError(
+                f"Custom({getattr(check, '__name__', check)}) cannot be sent to the executor, "
+                f"since it cannot be pickled: {error}"
+            ) from error
 
 
 def _run(pickled_task: bytes, model: Model) -> bytes:

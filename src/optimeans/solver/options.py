@@ -1,6 +1,5 @@
 """How to solve, as opposed to what."""
 
-import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -8,6 +7,7 @@ from typing import Any, Literal
 import numpy as np
 
 from optimeans.common.arguments import non_negative, one_of, whole_number
+from optimeans.common.machine import available_cores
 from optimeans.engines.protocol import Request
 from optimeans.solver.result import Progress
 
@@ -68,8 +68,7 @@ def _cores(n_jobs: int | None) -> int:
     count = 1 if n_jobs is None else whole_number(n_jobs, "n_jobs", minimum=-(2**31))
     if count == 0:
         raise ValueError("n_jobs must not be 0: give a number of cores, or -1 for all")
-    affinity = getattr(os, "sched_getaffinity", None)
-    available = len(affinity(0)) if affinity else os.cpu_count() or 1
+    available = available_cores()
     return min(count, available) if count > 0 else max(1, available + 1 + count)
 
 

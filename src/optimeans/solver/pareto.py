@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from optimeans import geometry
+from optimeans.common.threads import Stopped
 from optimeans.common.tolerances import OPTIMALITY, THRESHOLD
 from optimeans.conflicts import Conflict
 from optimeans.constraints import Constraint, Split
@@ -69,15 +70,16 @@ def pareto_front(
     result = explained(solve_problem(problem, options, clock), options, clock)
     points: list[Result] = []
     proven = True
-    with suppress(KeyboardInterrupt):
+    with suppress(KeyboardInterrupt, Stopped):
         while result.labels is not None:
             proven &= result.status == Status.OPTIMAL
             points = [point for point in points if point.wcss * (1 + OPTIMALITY) < result.wcss]
             points.append(result)
             if result.stop_reason in (StopReason.TIME_LIMIT, StopReason.INTERRUPT):
                 break
-            beyond = max((result.split or 0.0) * (1 + 2 * THRESHOLD), _JUST_ABOVE_ZERO)
-            wider = geometry.next_split(problem.X, beyond)
+            with clock.enforced():
+                beyond = max((result.split or 0.0) * (1 + 2 * THRESHOLD), _JUST_ABOVE_ZERO)
+                wider = geometry.next_split(problem.X, beyond)
             if wider == np.inf:
                 return Front(tuple(points), proven, result)
             narrowed = replace(problem, constraints=(*problem.constraints, Split(wider)))

@@ -1,18 +1,18 @@
 """The one loop that runs engines: it deals out cores, shares partitions and says when to stop."""
 
 from concurrent.futures import FIRST_COMPLETED, Future, wait
-from functools import cache, partial
+from contextlib import closing
+from functools import partial
 from typing import Any
 
 import numpy as np
-import scipy.linalg  # noqa: F401  (loads the BLAS that the controller must find)
-from threadpoolctl import ThreadpoolController
 
 from optimeans.common.arrays import Ints
-from optimeans.common.threads import Workers
+from optimeans.common.threads import Stopped, Workers
 from optimeans.common.tolerances import OPTIMALITY, PRUNING
 from optimeans.engines.protocol import Engine, Incumbent
 from optimeans.model import Model
+from optimeans.solver.blas import single_threaded_blas
 from optimeans.solver.clock import Clock
 from optimeans.solver.cluster import ClusterPool
 from optimeans.solver.options import Options
@@ -23,11 +23,8 @@ Pool = Workers | ClusterPool
 _POLL_SECONDS = 0.1
 _NEGLIGIBLE_COST = 1e-20
 """The model's rows are about 1 apart."""
-
-
-@cache
-def _blas() -> Any:
-    return ThreadpoolController()
+_ROUNDING = 1e-12
+"""Relative. It covers the sums that make a cost, such as the inner cost in every bound."""
 
 
 class Race:
@@ -48,7 +45,7 @@ class Race:
         bound = max([self.known_bound, *(engine.lower_bound for engine in self._scheduler.provers)])
         if bound > self.best.cost * (1 + OPTIMALITY) + _NEGLIGIBLE_COST:
             raise RuntimeError("a fault in optimeans: a bound is above the cost of a partition")
-        return min(bound, self.best.cost)
+        return min(bound * (1 - _ROUNDING), self.best.cost)
 
     def offer(self, labels: Ints) -> None:
         """Make these labels the incumbent if they are feasible and better."""
@@ -57,27 +54,47 @@ class Race:
             self.best = Incumbent(admitted, cost)
 
     def run(self) -> StopReason:
-        local = Workers(self._options.cores)
-        remote: Pool = local
-        try:
-            if self._options.executor is not None:
-                remote = ClusterPool(self._options.executor, self._model, local)
-            # Cores are dealt out here, so BLAS gets none of its own.
-            with _blas().limit(limits=1, user_api="blas"):
-                while (reason := self._stop_reason()) is None:
-                    self._deal(local, remote)
-                    if not self._running:
-                        return StopReason.SEARCH_ENDED
-                    self._collect()
-                    self._report()
-                return reason
-        except KeyboardInterrupt:
-            return StopReason.INTERRUPT
-        finally:
-            for engine in self._scheduler.engines:
-                engine.close()
-            for pool in {remote, local}:
-                pool.close()
+        """However it ends, its threads have ended too, and only then does BLAS get its own back."""
+        with single_threaded_blas():
+            local = Workers(self._options.cores)
+            reason = StopReason.INTERRUPT
+            try:
+                reason = self._run_on(local)
+            except KeyboardInterrupt:
+                pass
+            except Stopped:  # in the check of a partition
+                reason = StopReason.TIME_LIMIT
+            finally:
+                local.hurried = reason == StopReason.INTERRUPT
+                try:
+                    self._close(local)
+                except KeyboardInterrupt:
+                    if local.hurried:  # for the second time, so the user will not wait
+                        raise
+                    local.hurried, reason = True, StopReason.INTERRUPT
+                    self._close(local)
+        return reason
+
+    def _run_on(self, local: Workers) -> StopReason:
+        if self._options.executor is None:
+            return self._loop(local, local)
+        with closing(ClusterPool(self._options.executor, self._model, local)) as remote:
+            return self._loop(local, remote)
+
+    def _loop(self, local: Pool, remote: Pool) -> StopReason:
+        while (reason := self._stop_reason()) is None:
+            self._deal(local, remote)
+            if not self._running:
+                return StopReason.SEARCH_ENDED
+            self._collect()
+            self._report()
+        return reason
+
+    def _close(self, local: Workers) -> None:
+        for engine in self._scheduler.engines:
+            engine.close()
+        local.close()
+        self._running.clear()  # the traceback of a stopped task holds its arrays
 
     def _stop_reason(self) -> StopReason | None:
         bound = self.lower_bound

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from optimeans.common.threads import Stopped
 from optimeans.conflicts import direct_conflict, find_conflict
 from optimeans.constraints import Constraint
 from optimeans.engines.parts.spectral import spectral_bound
@@ -52,7 +53,8 @@ def solve(
         time_limit: Seconds, or None to run to the proof. At the limit, and on Ctrl-C, the
             result holds the best partition so far and a valid lower bound.
         gap: Stop once `(wcss - lower_bound) / wcss` is at most this.
-        n_jobs: Cores to use; -1 is all of them. With 1, a proof is repeatable to the label.
+        n_jobs: Cores to use; -1 is all that this process may use.
+            With 1, a proof is repeatable to the label.
         random_state: Seeds the heuristic search.
         progress: Called up to ten times a second with `seconds`, `wcss`, `lower_bound` and `gap`.
         certificate: Record a proof that `verify` can check.
@@ -71,8 +73,13 @@ def solve_problem(
 ) -> Result:
     """Solve, perhaps given the result for the same data under fewer constraints."""
     began = clock.elapsed
-    model = build_model(problem)
-    conflict = direct_conflict(problem, model)
+    try:
+        with clock.enforced():
+            model = build_model(problem)
+            conflict = direct_conflict(problem, model)
+    except Stopped:  # in a search for pairs
+        result = result_of(problem, None, 0.0, StopReason.TIME_LIMIT)
+        return replace(result, seconds=clock.elapsed)
     if conflict is not None and not options.certificate:
         result = result_of(problem, None, np.inf, StopReason.PROOF)
         return replace(result, conflict=conflict, seconds=clock.elapsed)
@@ -90,20 +97,22 @@ def solve_problem(
         race.known_bound = max(spectral_bound(model), inherited)
     if relaxed is not None and relaxed.labels is not None:
         scheduler.suggest(relaxed.labels[np.unique(model.block_of_row, return_index=True)[1]])
-    stop_reason = race.run()
+    with clock.enforced():
+        stop_reason = race.run()
 
     labels = race.best.labels
     if labels is not None:
         labels = row_labels(problem, model, with_weightless_at_home(model, labels))
-    searched_bound = race.lower_bound * model.unit
-    infeasible = conflict is not None or any(e.lower_bound == np.inf for e in scheduler.engines)
-    result = result_of(problem, labels, np.inf if infeasible else searched_bound, stop_reason)
+    # With a certificate, only the bounds that it can prove are counted.
+    bound = race.lower_bound * model.unit
+    result = result_of(problem, labels, bound, stop_reason)
     proof = None
     if options.certificate:
         trees = (engine for engine in scheduler.engines if isinstance(engine, TreeEngine))
         tree = max(trees, key=lambda engine: engine.lower_bound).tree
-        proof = record(problem, model, tree, labels, result.wcss, min(searched_bound, result.wcss))
+        proof = record(problem, model, tree, labels, result.wcss, result.lower_bound)
     history = (*race.history, Progress(clock.elapsed, result.wcss, result.lower_bound))
+    conflict = conflict if result.status == Status.INFEASIBLE else None
     return replace(
         result, conflict=conflict, certificate=proof, history=history, seconds=clock.elapsed
     )
@@ -122,6 +131,7 @@ def explained(result: Result, options: Options, clock: Clock) -> Result:
             raise KeyboardInterrupt
         return None if answer.status == Status.UNKNOWN else answer.status == Status.INFEASIBLE
 
-    seconds = min(clock.remaining, _CONFLICT_SECONDS)
-    conflict = find_conflict(result._problem, seconds, is_infeasible)
+    with clock.enforced():
+        seconds = min(clock.remaining, _CONFLICT_SECONDS)
+        conflict = find_conflict(result._problem, seconds, is_infeasible)
     return replace(result, conflict=conflict, seconds=clock.elapsed)

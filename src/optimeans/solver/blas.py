@@ -1,0 +1,51 @@
+"""Cores are dealt out by the race, so while one runs, BLAS gets none of its own."""
+
+import os
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import scipy.linalg  # noqa: F401  (loads the BLAS that the controller must find)
+from threadpoolctl import ThreadpoolController
+
+
+class _SharedLimit:
+    """The setting belongs to the process, so the first race in sets it and the last one out
+    puts it back."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._holders: set[object] = set()
+        self._controller: Any = None
+        self._limit: Any = None
+
+    @contextmanager
+    def held(self) -> Iterator[None]:
+        holder = object()
+        try:
+            with self._lock:
+                self._holders.add(holder)
+                self._controller = self._controller or ThreadpoolController()
+                self._limit = self._limit or self._controller.limit(limits=1, user_api="blas")
+            yield
+        finally:
+            with self._lock:
+                self._holders.discard(holder)
+                self._restore_if_free()
+
+    def after_fork(self) -> None:
+        """The races of other threads do not go on in the child."""
+        self._lock, self._holders = threading.Lock(), set()
+        self._restore_if_free()
+
+    def _restore_if_free(self) -> None:
+        if self._limit is not None and not self._holders:
+            self._limit.restore_original_limits()
+            self._limit = None
+
+
+_shared = _SharedLimit()
+single_threaded_blas = _shared.held
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_shared.after_fork)
