@@ -1,13 +1,14 @@
 """Whether a problem is infeasible: True and False are proven, and None is "not known"."""
 
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
 from dataclasses import replace
 from time import monotonic
 
 import numpy as np
 
 from optimeans.common.arrays import Ints
+from optimeans.common.threads import Stopped, stopping_when
 from optimeans.conflicts.counting import too_few_neighbors, totals_do_not_fit
 from optimeans.conflicts.evidence import Argument
 from optimeans.conflicts.linking import (
@@ -31,6 +32,7 @@ _ARGUMENTS = (
 )
 _SECONDS_TO_ENCODE_A_CLAUSE = 2e-5
 _MOST_CLAUSES = 500_000
+_FIRST_EFFORT = 0.5
 
 
 def direct_argument(problem: Problem, model: Model) -> Argument | None:
@@ -78,16 +80,11 @@ def _colouring(model: Model, core: Ints) -> Model:
 def _cp_sat(model: Model, deadline: float) -> bool | None:
     from optimeans.feasibility.encoding import decide, encode  # slow to import
 
-    encoding = encode(model)
-    # On a thread of its own, so that this one can keep the time and hear Ctrl-C.
-    with ThreadPoolExecutor(1) as thread:
-        future = thread.submit(decide, model, encoding, 1e9)
-        try:
-            while not future.done() and (left := deadline - monotonic()) > 0:
-                wait([future], min(left, 0.1))
-        finally:
-            while not future.done():
-                encoding.stop()
-                wait([future], 0.01)
-    verdict = future.result()
-    return verdict.infeasible if verdict.infeasible or verdict.labels is not None else None
+    with suppress(Stopped), stopping_when(lambda: monotonic() > deadline):
+        encoding, effort = encode(model), _FIRST_EFFORT
+        while (verdict := decide(model, encoding, effort)).labels is None:
+            if verdict.infeasible:
+                return True
+            effort *= 2
+        return False
+    return None

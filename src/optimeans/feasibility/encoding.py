@@ -11,10 +11,13 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from optimeans.common.arrays import Floats, Ints
+from optimeans.common.threads import checkpoint
+from optimeans.feasibility.routes import Routes
 from optimeans.model import DensityRules, Model
 
-_BITS = 40
-"""Real values become integers whose sizes add up to about this many bits."""
+_BITS = 30
+"""Real values become integers whose sizes add up to about this many bits. So no product of two
+can overflow in CP-SAT, and its linear programs hold them exactly."""
 
 
 class Verdict(NamedTuple):
@@ -30,20 +33,16 @@ class Encoding:
 
     def __init__(self, n_items: int, n_clusters: int, seed: int = 0) -> None:
         self.program: Any = cp_model.CpModel()
-        self.member = [
-            [self.program.new_bool_var("") for _ in range(n_clusters)] for _ in range(n_items)
-        ]
-        for choices in self.member:
-            self.program.add_exactly_one(choices)
+        self.member: list[list[Any]] = []
+        for _ in range(n_items):
+            checkpoint()
+            self.member.append([self.program.new_bool_var("") for _ in range(n_clusters)])
+            self.program.add_exactly_one(self.member[-1])
         self._clusters = list(zip(*self.member, strict=True))
         for members in self._clusters:
             self.program.add_bool_or(members)
-        self.solver: Any = cp_model.CpSolver()
-        self.solver.parameters.num_workers = 1
-        self.solver.parameters.random_seed = seed % 2**31
-        self.solver.parameters.catch_sigint_signal = False
+        self._routes = Routes(self.program, seed)
         self._together: dict[tuple[int, int], Any] = {}
-        self._stopped = False
 
     def keep_together(self, pairs: Ints, when: Sequence[Any] = ()) -> None:
         for i, j in pairs.tolist():
@@ -52,6 +51,7 @@ class Encoding:
 
     def keep_apart(self, pairs: Ints, when: Sequence[Any] = ()) -> None:
         for i, j in pairs.tolist():
+            checkpoint()
             for first, second in zip(self.member[i], self.member[j], strict=True):
                 self.program.add_bool_or([~first, ~second]).only_enforce_if(when)
 
@@ -59,11 +59,13 @@ class Encoding:
         for sign, limits in ((1, upper), (-1, lower)):
             whole_values, whole_limits = _relaxed(sign * values, sign * limits)
             for members, limit in zip(self._clusters, whole_limits.tolist(), strict=True):
+                checkpoint()
                 total = cp_model.LinearExpr.weighted_sum(members, whole_values.tolist())
                 self.program.add(total <= limit)
 
     def require_density(self, density: DensityRules) -> None:
         for rule, (owner, needed) in enumerate(zip(density.owner, density.needed, strict=True)):
+            checkpoint()
             entries = slice(density.start[rule], density.start[rule + 1])
             neighbors, counts = density.neighbor[entries].tolist(), density.rows[entries].tolist()
             for members in self._clusters:
@@ -82,32 +84,34 @@ class Encoding:
                 leaders[labels[item]] = item
         self.program.add_bool_or(differences)
 
+    def forbid_excess(self, labels: Ints, values: Floats, upper: Floats) -> None:
+        """Rule out these clusters wherever only the rounding of `values` lets them fit.
+
+        A sum in a fixed order cannot fall if it gains a positive term or loses a negative one.
+        """
+        for cluster, total in enumerate(np.bincount(labels, values)):
+            inside = labels == cluster
+            leaving = np.flatnonzero(inside & (values > 0)).tolist()
+            joining = np.flatnonzero(~inside & (values < 0)).tolist()
+            for place in np.flatnonzero(total > upper) if total > upper[cluster] else ():
+                members = self._clusters[place]
+                relief = [~members[i] for i in leaving] + [members[i] for i in joining]
+                self.program.add_bool_or(relief)
+
     def start_from(self, labels: Ints) -> None:
         self.program.clear_hints()
         for choices, label in zip(self.member, labels.tolist(), strict=True):
+            checkpoint()
             for cluster, choice in enumerate(choices):
                 self.program.add_hint(choice, cluster == label)
 
     def solve(self, effort: float) -> Verdict:
-        """Search for about `effort` nominal seconds. The same calls give the same answers."""
-        if self._stopped:
-            return Verdict(None, False, effort)
-        self.solver.parameters.max_deterministic_time = effort
-        status = self.solver.solve(self.program)
-        spent = self.solver.response_proto.deterministic_time + 2e-3
-        if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-            chosen = [[self.solver.boolean_value(x) for x in choices] for choices in self.member]
-            return Verdict(np.argmax(chosen, axis=1), False, spent)
-        if status != cp_model.INFEASIBLE:
-            # Some problems are a hundred times easier with another level, so tries take turns.
-            level = self.solver.parameters.linearization_level
-            self.solver.parameters.linearization_level = (level + 1) % 3
-        return Verdict(None, status == cp_model.INFEASIBLE, max(spent, effort))
-
-    def stop(self) -> None:
-        """End the current search and all later ones. Any thread may call this."""
-        self._stopped = True
-        self.solver.stop_search()
+        values, infeasible, spent = self._routes.solve(effort)
+        if values is None:
+            return Verdict(None, infeasible, spent)
+        n_items, n_clusters = len(self.member), len(self._clusters)
+        chosen = np.reshape(values[: n_items * n_clusters], (n_items, n_clusters))
+        return Verdict(chosen.argmax(axis=1), False, spent)
 
     def _are_together(self, i: int, j: int) -> Any:
         if (i, j) not in self._together:
@@ -138,6 +142,9 @@ def decide(model: Model, encoding: Encoding, effort: float) -> Verdict:
         if (admitted := model.admit(verdict.labels)) is not None:
             return Verdict(admitted, False, spent)
         encoding.forbid(_culprits(model, verdict.labels))
+        for values, lower, upper in zip(model.values.T, model.lower.T, model.upper.T, strict=True):
+            encoding.forbid_excess(verdict.labels, values, upper)
+            encoding.forbid_excess(verdict.labels, -values, -lower)
     return Verdict(None, False, spent)
 
 
@@ -146,6 +153,7 @@ def _culprits(model: Model, labels: Ints) -> Ints:
     partial = labels.copy()
     if not model.allows(labels):
         for block in range(len(labels)):
+            checkpoint()
             partial[block] = -1
             if model.allows(partial):
                 partial[block] = labels[block]

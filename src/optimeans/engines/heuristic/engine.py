@@ -6,6 +6,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from optimeans.common.arrays import Ints
+from optimeans.common.threads import checkpoint
 from optimeans.engines.protocol import Engine, Incumbent, Report, Request, Standing, Task
 from optimeans.model import Model
 from .descent import Steps
@@ -74,7 +75,7 @@ class HeuristicEngine(Engine):
             return None
         self._busy = True
         overdue = self._pacing.effort >= self._last_resort.due * (1 if self._alone else 2)
-        if best.labels is None and self._latest is not None and overdue and not self._hints:
+        if best.labels is None and self._latest is not None and overdue:
             return Task(self._decide, (self._latest,))
         return Task(self._advance, (best.labels is None,))
 
@@ -87,12 +88,10 @@ class HeuristicEngine(Engine):
             self.lower_bound = np.inf
         return Report(outcome.effort, outcome.partitions)
 
-    def close(self) -> None:
-        self._last_resort.stop()
-
     def _advance(self, model: Model, empty_handed: bool) -> _Slice:
         began, hinted = self._pacing.effort, bool(self._hints)
         for operations in self._steps:
+            checkpoint()
             self._pacing.effort += operations * _SECONDS_PER_OPERATION
             waiting = (empty_handed and self._latest is None) or (hinted and not self._at_rest)
             if self._pacing.effort - began >= (_LONGEST_WAIT if waiting else self._slice):

@@ -26,22 +26,14 @@ class LastResort:
         self._seed = seed
         self._budget = 0.1
         self._encoding: Encoding | None = None
-        self._stopped = False
 
     def attempt(self, model: Model, start: Ints) -> "Verdict":
         from optimeans.feasibility.encoding import decide, encode
 
         if self._encoding is None:
             self._encoding = encode(model, self._seed)
-        if self._stopped:
-            self._encoding.stop()
         self._encoding.start_from(start)
         verdict = decide(model, self._encoding, self._budget)
         self.due += self._budget
         self._budget *= 2
         return verdict
-
-    def stop(self) -> None:
-        self._stopped = True
-        if self._encoding is not None:
-            self._encoding.stop()
