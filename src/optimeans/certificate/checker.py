@@ -1,23 +1,26 @@
 """`verify`: the data, then the partition, then the bound, then the status that they imply."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from optimeans.certificate.arithmetic import LEAST_COST, strict_arithmetic
 from optimeans.certificate.container import Location, fingerprint, read
 from optimeans.certificate.fields import Fields, require
 from optimeans.certificate.leaf import leaf_bound
 from optimeans.certificate.statement import Statement
+from optimeans.certificate.terms import in_words, require_the_same
+from optimeans.certificate.tree import leaves
 from optimeans.common.arguments import finite_array
-from optimeans.common.arrays import Bools, Ints
 
 OPTIMALITY = 1e-8
 """The greatest relative gap that counts as optimal. The format fixes this value."""
 _AGREEMENT = 5e-10
 """How far a claimed figure may be from the checker's. The verdict never gains by it."""
-LEAF = (-1, -1)
 
 
 @dataclass(frozen=True)
@@ -29,7 +32,12 @@ class Verdict:
     lower_bound: float
     n_clusters: int
     constraints: tuple[str, ...]
-    """In words. The last is the weights, unless they are all 1."""
+    """In words, with long lists shortened. The last is the weights, unless they are all 1."""
+    _words: Callable[[int | None], tuple[str, ...]] = field(repr=False, compare=False)
+
+    def in_full(self) -> Self:
+        """The same verdict, with nothing in `constraints` shortened."""
+        return replace(self, constraints=self._words(None))
 
     def __str__(self) -> str:
         partition = f"partition into {self.n_clusters} cluster{'s' * (self.n_clusters > 1)}"
@@ -51,13 +59,22 @@ def status_of(wcss: float, lower_bound: float) -> str:
     return "optimal" if wcss - lower_bound <= OPTIMALITY * wcss else "feasible"
 
 
-def verify(path: Location, X: ArrayLike) -> Verdict:
+def verify(
+    path: Location,
+    X: ArrayLike,
+    constraints: Iterable[Any] | None = None,
+    *,
+    sample_weight: ArrayLike | None = None,
+) -> Verdict:
     """Check a saved certificate against the data, without the solver.
 
-    The constraints and weights are those in the file, so see that the verdict names yours.
+    Args:
+        constraints, sample_weight: What the certificate must be about; `[]` is no constraints.
+            None takes those in the file, so see that the verdict names yours.
 
     Raises:
-        ValueError: The file is damaged, is about other data, or does not prove what it claims.
+        ValueError: The file is damaged, is about another problem, or does not prove what it
+            claims; or the data is outside the supported range.
     """
     file, rows = Fields(read(path)), finite_array(X, "X", ndim=2)
     shape = file.get("n_rows", int), file.get("n_columns", int)
@@ -66,8 +83,13 @@ def verify(path: Location, X: ArrayLike) -> Verdict:
         file.get("data_sha256", str) == fingerprint(rows),
         "the certificate is for other data: the values, or the order of rows or columns, differ",
     )
-    with np.errstate(all="ignore"):  # whatever overflows is refused where it matters
+    with strict_arithmetic():
         statement = Statement(rows, file)
+        if constraints is not None:
+            require_the_same(statement.terms, constraints, rows, statement.k)
+        if sample_weight is not None:
+            same = np.array_equal(finite_array(sample_weight, "sample_weight", 1), statement.weight)
+            require(same, "the certificate is about other weights than sample_weight")
         wcss = _checked_wcss(statement, file)
         lower_bound = min(_checked_bound(statement, file), wcss)
     status, claimed = status_of(wcss, lower_bound), file.get("status", str)
@@ -75,7 +97,8 @@ def verify(path: Location, X: ArrayLike) -> Verdict:
         claimed == status or (claimed, status) == ("feasible", "optimal"),
         f"the certificate claims the status {claimed[:40]!a}, but proves only {status!a}",
     )
-    return Verdict(status, wcss, lower_bound, statement.k, tuple(statement.words))
+    words = partial(in_words, statement.terms, statement.weight)
+    return Verdict(status, wcss, lower_bound, statement.k, words(6), words)
 
 
 def _checked_wcss(statement: Statement, file: Fields) -> float:
@@ -87,55 +110,24 @@ def _checked_wcss(statement: Statement, file: Fields) -> float:
     require(len(np.unique(labels)) == statement.k, "the partition has an empty cluster")
     fault = statement.fault(labels)
     require(fault is None, f"the partition breaks a constraint: {fault}")
-    fits = statement.fits(labels).diagonal()
+    fits = statement.fits(labels, np.arange(statement.k))
     require(fits.all(), f"the partition breaks a size or capacity in cluster {fits.argmin()}")
-    wcss = statement.groups(labels).wcss
+    clusters = statement.groups(labels)
+    wcss = clusters.wcss
+    is_zero = (clusters.anchor[labels] == statement.X)[statement.weight > 0].all()
+    require(wcss >= LEAST_COST or is_zero, "the WCSS of the partition is too small to compute")
     agrees = abs(claimed - wcss) <= _AGREEMENT * wcss
     require(agrees, f"the partition has a WCSS of {wcss}, not the {claimed} that is claimed")
     return wcss
 
 
 def _checked_bound(statement: Statement, file: Fields) -> float:
-    claimed, evidence = file.number("lower_bound"), file.get("leaves", list)
-    tree = file.integers("tree", (None, 2), -1, len(statement.X) - 1)
-    is_leaf = (tree == LEAF).all(axis=1)
-    require((is_leaf | (tree >= 0).all(axis=1)).all(), "the tree branches on a row that is absent")
-    # Each branch opens one more case than it closes. The last node, and no other, ends them all.
-    still_open = 1 + np.where(is_leaf, -1, 1).cumsum()
-    complete = np.flatnonzero(still_open == 0)[:1].tolist() == [len(tree) - 1]
-    require(complete and is_leaf.sum() == len(evidence), "the leaves do not cover all partitions")
-
-    proven = claimed
-    for number, (leaf, given) in enumerate(zip(_leaves(statement, tree), evidence, strict=True)):
-        bound = leaf_bound(statement, *leaf, None if given is None else Fields(given))
+    proven = claimed = file.number("lower_bound")
+    for number, (node, evidence) in enumerate(leaves(statement, file)):
+        bound = leaf_bound(statement, node, evidence)
         require(
             bound >= claimed * (1 - _AGREEMENT),
             f"leaf {number} proves a bound of only {bound}, not the {claimed} that is claimed",
         )
         proven = min(proven, bound)
     return proven
-
-
-def _leaves(statement: Statement, tree: Ints) -> Iterator[tuple[Ints, Bools]]:
-    """Each leaf's group for each row, and the groups that are apart.
-
-    Nodes are in preorder. A branch puts two rows together and then apart, so it loses no partition.
-    """
-    group = np.arange(statement.n_blocks)
-    parted: list[Ints] = []
-    waiting: list[tuple[Ints, int, Ints]] = []
-    for pair in tree:
-        if pair[0] >= 0:
-            blocks = statement.block[pair]
-            waiting.append((group, len(parted), blocks))
-            kept, merged = group[blocks]
-            group = group if kept == merged else np.where(group == merged, kept, group)
-            continue
-        names, numbered = np.unique(group, return_inverse=True)
-        apart = np.zeros((len(names), len(names)), dtype=bool)
-        for first, second in (statement.apart, np.array(parted, dtype=int).reshape(-1, 2).T):
-            apart[numbered[first], numbered[second]] = True
-        yield numbered[statement.block], apart | apart.T
-        if waiting:
-            group, depth, blocks = waiting.pop()
-            parted[depth:] = [blocks]

@@ -24,6 +24,7 @@ MOST_BYTES = 2**32
 MOST_JSON_BYTES = 2**27
 _TYPES = ("|u1", "<i2", "<i4", "<i8", "<f4", "<f8")
 _CHECKSUM_BYTES = 32
+_FREE_CONTAINERS = 2**19
 
 Location = str | os.PathLike[str]
 
@@ -43,7 +44,7 @@ class Certificate:
 
 def read_notes(path: Location) -> dict[str, Any]:
     """The notes given to `save`. They are unchecked text from whoever wrote the file."""
-    notes = _parsed(Fields(read(path)).get("notes", str))
+    notes = _parsed(Fields(read(path)).get("notes", str).encode(errors="replace"))
     require(isinstance(notes, dict), "the certificate is malformed: its notes have no names")
     return dict(notes)
 
@@ -80,13 +81,13 @@ def read(path: Location) -> Any:
         nonlocal used
         if "array" not in entry:
             return entry
-        shape = Fields(entry).get("shape", list)
-        require(entry["array"] in _TYPES and len(shape) in (1, 2), "an array is of no known type")
+        kind, shape = Fields(entry).get("array", str), Fields(entry).get("shape", list)
+        require(kind in _TYPES and len(shape) in (1, 2), "an array is of no known type")
         lengths_fit = all(type(length) is int and 0 <= length < 2**31 for length in shape)
         require(lengths_fit, "an array has an impossible shape")
-        start, used = used, used + math.prod(shape) * np.dtype(entry["array"]).itemsize
+        start, used = used, used + math.prod(shape) * np.dtype(kind).itemsize
         require(used <= len(payload), "an array is larger than the file")
-        return np.frombuffer(payload[start:used], entry["array"]).reshape(shape)
+        return np.frombuffer(payload[start:used], kind).reshape(shape)
 
     content = _parsed(text, object_hook=take_array)
     require(used == len(payload), "the certificate is malformed: some bytes belong to no array")
@@ -128,9 +129,19 @@ def _refuse_oversized(size: int, text_bytes: int) -> None:
     )
 
 
-def _parsed(text: str | bytes, **hooks: Any) -> Any:
+def _n_containers(text: bytes) -> int:
+    """The lists and objects in a JSON text, without building them."""
+    unescaped = np.frombuffer(text.replace(b"\\\\", b"").replace(b'\\"', b""), np.uint8)
+    outside_strings = unescaped[~np.logical_xor.accumulate(unescaped == ord('"'))]
+    return sum(int(np.count_nonzero(outside_strings == bracket)) for bracket in b"[{")
+
+
+def _parsed(text: bytes, **hooks: Any) -> Any:
+    # An empty list takes 20 times its text in memory. A proof has 13 bytes or more for each.
+    crowded = _n_containers(text) > _FREE_CONTAINERS + len(text) // 12
+    require(not crowded, "the certificate is malformed: it is little but brackets")
     try:
-        return json.loads(text, **hooks)
+        return json.loads(text.decode(), **hooks)
     except RecursionError:
         raise ValueError("the certificate is malformed: it is nested too deeply") from None
     except ValueError as error:

@@ -3,16 +3,17 @@
 They are written on Z, where Z[i,j] is one over the weight of the cluster that holds groups i and
 j, or 0 if they are apart. A file only names a cut. Its coefficients are worked out here, so
 whatever is named is valid. To add a family, add a function to `FAMILIES`; never change one.
+Underflow is allowed for by the caller, as long as nothing large multiplies it afterwards.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from itertools import combinations_with_replacement
 from typing import NamedTuple
 
 import numpy as np
 
+from optimeans.certificate.arithmetic import EPSILON, TINY, power_of_two_near
 from optimeans.certificate.fields import Fields, require
-from optimeans.certificate.groups import EPSILON
 from optimeans.certificate.statement import Statement
 from optimeans.common.arrays import Floats, Ints
 
@@ -45,10 +46,14 @@ class Scope(NamedTuple):
     def cluster_weights(self) -> tuple[float, float]:
         """The least and the most that a cluster may weigh, by the bounds on its totals."""
         require(self.is_whole, "a cut on the weights of clusters needs every group")
-        lightest, heaviest = 0.0, float(self.weight.sum())
-        for total in self.statement.totals.values():
-            if total.values.min() >= 0 and (values := self.sums(total.values)).min() > 0:
-                (least, most), rate = total.limits, self.weight / values
+        lightest, heaviest = 0.0, self.weight.sum()
+        for total in self.statement.distinct_totals:
+            values = self.sums(total.values)
+            # Shares this even keep every quotient in range. Passing over a total is always safe.
+            if total.values.min() >= 0 and values.min() > 1e-100 * values.sum():
+                unit = power_of_two_near(values.sum())
+                least, most = np.clip(total.limits, 0, 2 * unit) / unit
+                rate = self.weight / (values / unit)
                 lightest = max(lightest, least * rate.min())
                 heaviest = min(heaviest, most * rate.max())
         return lightest, heaviest
@@ -73,15 +78,11 @@ def signs(scope: Scope, cuts: Fields) -> Inequality:
     require(len(members) <= _MOST_SIGNS, f"a cut has over {_MOST_SIGNS} members")
     multiplier = cuts.non_negative("multipliers", members.shape[1])
     sign, group = np.sign(members), np.maximum(np.abs(members) - 1, 0)
-    matrix, size, count = np.zeros((3, n * n))
-    for a, b in combinations_with_replacement(range(len(members)), 2):
-        terms = multiplier * (np.minimum(sign[a], 0) if a == b else -sign[a] * sign[b])
-        used = np.flatnonzero(terms)
-        entry = group[a, used] * n + group[b, used]
-        np.add.at(matrix, entry, terms[used])
-        np.add.at(size, entry, np.abs(terms[used]))
-        np.add.at(count, entry, 1.0)
-    return Inequality(matrix.reshape(n, n), (EPSILON * count * size).reshape(n, n), np.zeros(0))
+    terms = (
+        (group[a], group[b], -multiplier * (sign[a] < 0 if a == b else sign[a] * sign[b]))
+        for a, b in combinations_with_replacement(range(len(members)), 2)
+    )
+    return _summed(n, terms, np.zeros(0))
 
 
 def totals(scope: Scope, cuts: Fields) -> Inequality:
@@ -107,7 +108,7 @@ def totals(scope: Scope, cuts: Fields) -> Inequality:
     along = covered @ weight / (weight @ weight)
     matrix = np.outer(multiplier, covered - along * weight) - np.diag(multiplier * (most + relief))
     n_terms = scope.sums(np.ones_like(values)) + 2
-    size = n_terms * scope.sums(np.abs(values)) + 2 * abs(along) * weight
+    size = n_terms * scope.sums(np.abs(values)) + 2 * abs(along) * weight + TINY
     on_diagonal = 2 * abs(most) + (left_out.sum() + 2) * np.abs(values[left_out]).sum()
     error = EPSILON * (np.outer(multiplier, size) + np.diag(multiplier * on_diagonal))
     return Inequality(matrix, error, -along * multiplier)
@@ -143,8 +144,8 @@ def ratios(scope: Scope, cuts: Fields) -> Inequality:
     multiplier = cuts.non_negative("multipliers", len(i))
     require(0 <= (stated := cuts.number("ratio")) <= 1, "the ratio of a cut is not from 0 to 1")
     r = min(stated, lightest / heaviest * (1 - 4 * EPSILON * (len(scope.group) + 2)))
-    entries = np.concatenate([i * n + i, i * n + j, j * n + j])
-    return _summed(n, entries, np.outer([r, 1 - r, -1], multiplier).ravel(), np.zeros(0))
+    terms = [(i, i, r * multiplier), (i, j, (1 - r) * multiplier), (j, j, -multiplier)]
+    return _summed(n, terms, np.zeros(0))
 
 
 def cliques(scope: Scope, cuts: Fields) -> Inequality:
@@ -154,16 +155,20 @@ def cliques(scope: Scope, cuts: Fields) -> Inequality:
     members = cuts.integers("groups", (None, k + 1), 0, n - 1)
     require(members.size * k <= _MOST_TERMS, "the clique cuts of a leaf have too many terms")
     multiplier = cuts.non_negative("multipliers", len(members))
-    first, second = np.triu_indices(k + 1, 1)
-    entries = (members[:, first] * n + members[:, second]).ravel()
+    terms = ((members[:, a, None], members[:, a + 1 :], -multiplier[:, None]) for a in range(k))
     least = 1 / heaviest * (1 - 4 * EPSILON * (len(scope.group) + 2))
-    return _summed(n, entries, -multiplier.repeat(len(first)), -least * multiplier)
+    return _summed(n, terms, -least * multiplier)
 
 
-def _summed(n: int, entries: Ints, terms: Floats, limits: Floats) -> Inequality:
-    matrix, size = (np.bincount(entries, x, n * n).reshape(n, n) for x in (terms, np.abs(terms)))
-    count = np.bincount(entries, minlength=n * n).reshape(n, n)
-    return Inequality(matrix.astype(np.float64), EPSILON * (count + 2.0) * size, limits)
+def _summed(n: int, terms: Iterable[tuple[Ints, Ints, Floats]], limits: Floats) -> Inequality:
+    """Add coefficients at (i, j), a batch at a time, since a clique has many more than members."""
+    matrix, size, count = np.zeros((3, n * n))
+    for i, j, coefficient in terms:
+        entry, added = (part.ravel() for part in np.broadcast_arrays(i * n + j, coefficient))
+        np.add.at(matrix, entry, added)
+        np.add.at(size, entry, np.abs(added))
+        np.add.at(count, entry, np.sign(np.abs(added)))
+    return Inequality(matrix.reshape(n, n), (EPSILON * (count + 2) * size).reshape(n, n), limits)
 
 
 def leaks(scope: Scope, cuts: Fields) -> Inequality:

@@ -4,9 +4,9 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from optimeans.certificate.arithmetic import allowing_underflow
+from optimeans.certificate.fields import require
 from optimeans.common.arrays import Floats, Ints
-
-EPSILON = float(np.finfo(float).eps)
 
 
 class Groups(NamedTuple):
@@ -20,8 +20,10 @@ class Groups(NamedTuple):
     anchor: Floats
     offset: Floats
     wcss: float
+    """Underflow may have changed it, if it is below `LEAST_COST`."""
 
     @classmethod
+    @allowing_underflow()
     def of(cls, X: Floats, weight: Floats, labels: Ints) -> Self:
         """The labels must be 0, 1, 2 and so on, with none left out."""
         order = np.lexsort([-weight, labels])
@@ -33,10 +35,13 @@ class Groups(NamedTuple):
             step = np.add.reduceat((share[:, None] * local)[order], starts)
             offset += step
             local -= step[labels]
-        return cls(labels, total, anchor, offset, float(weight @ (local * local).sum(axis=1)))
+        # Weighing comes before squaring, so that a weight cannot magnify what underflows.
+        wcss = (weight[:, None] * local * local).sum(axis=1).sum()
+        return cls(labels, total, anchor, offset, float(wcss))
 
-    def squared_distances(self, chosen: Ints) -> Floats:
-        anchor, offset = self.anchor[chosen], self.offset[chosen]
+    def squared_distances(self, chosen: Ints, factor: float) -> Floats:
+        """Between the chosen groups' means, once those are multiplied by a power of two."""
+        anchor, offset = self.anchor[chosen] * factor, self.offset[chosen] * factor
         squares = np.zeros((len(chosen), len(chosen)))
         height = max(1, 2**15 // anchor.size)
         for first in range(0, len(chosen), height):
@@ -44,4 +49,5 @@ class Groups(NamedTuple):
             step = anchor[rows, None] - anchor[earlier]
             step += offset[rows, None] - offset[earlier]
             squares[rows, earlier] = np.einsum("ijk,ijk->ij", step, step)
+        require(np.isfinite(squares).all(), "the data are too large to square")
         return np.maximum(squares, squares.T)

@@ -1,118 +1,45 @@
 """A lower bound on the feasible partitions that agree with the decisions above a leaf."""
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from optimeans.certificate.cuts import FAMILIES, Scope
-from optimeans.certificate.fields import Fields, require
-from optimeans.certificate.groups import EPSILON, Groups
+from optimeans.certificate.arithmetic import EPSILON, LEAST_COST
+from optimeans.certificate.fields import Fields
+from optimeans.certificate.groups import Groups
+from optimeans.certificate.semidefinite import semidefinite_bound
 from optimeans.certificate.statement import Statement
-from optimeans.common.arrays import Bools, Floats, Ints
-
-_UNDERFLOW = 1e-140
-"""More than can be lost from a norm because its squares vanish."""
+from optimeans.certificate.tree import Node
+from optimeans.common.arrays import Ints
 
 
-def leaf_bound(statement: Statement, group: Ints, apart: Bools, evidence: Fields | None) -> float:
-    """`group` says which rows are together, and `apart` which groups are not."""
-    k, n = statement.k, len(apart)
-    if n < k or apart.diagonal().any() or (n > k and apart.sum() == n * (n - 1)):
+def leaf_bound(statement: Statement, node: Node, evidence: Fields | None) -> float:
+    k, n = statement.k, node.n_groups
+    if n < k or node.is_contradictory or not statement.totals_add_up:
         return np.inf
-    if any(total.limits[0] > total.limits[1] for total in statement.totals.values()):
+    if (n > k and node.n_pairs_apart == n * (n - 1) // 2) or (k == 1 and node.n_pairs_apart):
         return np.inf
     if k in (1, n):
-        only = group if k == n else np.zeros_like(group)
+        only = node.group_of_row() if k == n else np.zeros_like(statement.rows)
         bound = statement.groups(only).wcss if _is_feasible(statement, only) else np.inf
     else:
-        groups = statement.groups(group)
-        bound = groups.wcss if evidence is None else _relaxed(statement, groups, apart, evidence)
-    # Costs are sums of positive terms, so their rounding is relative.
-    return bound * (1 - 2 * EPSILON * (sum(statement.X.shape) + 32))
+        bound = _proven_by(evidence, statement, node, statement.groups(node.group_of_row()))
+    # Costs are sums of positive terms, so their rounding is relative, unless they underflow.
+    return 0.0 if bound < LEAST_COST else bound * (1 - 2 * EPSILON * (sum(statement.X.shape) + 32))
+
+
+def _proven_by(evidence: Fields | None, statement: Statement, node: Node, groups: Groups) -> float:
+    """The one place that tells kinds of evidence apart."""
+    if evidence is None:
+        return groups.wcss
+    return semidefinite_bound(statement, node, groups, evidence)
 
 
 def _is_feasible(statement: Statement, labels: Ints) -> bool:
-    """Whether some numbering of the clusters meets the constraints."""
-    if statement.fault(labels):
-        return False
-    if (fits := statement.fits(labels)).diagonal().all():
-        return True
-    from scipy.sparse import csgraph, csr_array
+    """Whether some numbering of the clusters meets the constraints. The node has met the links."""
+    clusters = np.arange(statement.k)
+    if not statement.fits(labels, clusters).all():
+        from scipy.sparse import csgraph, csr_array
 
-    return bool((csgraph.maximum_bipartite_matching(csr_array(fits)) >= 0).all())
-
-
-def _relaxed(statement: Statement, groups: Groups, apart: Bools, evidence: Fields) -> float:
-    """A partition either joins a pair that the evidence excludes, or pays what the rest proves.
-
-    It costs the groups' own sum of squares, plus that of their means. Leaving means out can only
-    lower that, and for those that remain it is `(cost * P).sum()`, with P as in `_least_value`.
-    """
-    covered = groups.of_row[evidence.integers("rows", (None,), 0, len(statement.X) - 1)]
-    n, weight = len(covered), groups.weight[covered]
-    require(0 < n == len(np.unique(covered)), "a leaf does not list distinct groups")
-    require(weight.min() > 0, "a leaf lists a group without weight")
-    place = np.full(len(apart), n)
-    place[covered] = np.arange(n)
-    scope = Scope(statement, groups.of_row, place[groups.of_row], weight / weight.mean())
-
-    n_entries = n * (n + 1) // 2
-    flags = evidence.integers("excluded", ((n_entries + 7) // 8,), 0, 255).astype(np.uint8)
-    excluded = _symmetric(np.unpackbits(flags, count=n_entries), n) > 0
-    on_entries = _symmetric(evidence.reals("entries", (n_entries,)), n)
-    require((excluded | (on_entries >= 0)).all(), "a multiplier on an entry is negative")
-    scale = evidence.number("scale")
-    require(0 < scale < np.inf, "the scale of a leaf is not a positive number")
-
-    squares, root = groups.squared_distances(covered), np.sqrt(weight)
-    i, j = np.nonzero(excluded & ~apart[np.ix_(covered, covered)])
-    joining = (squares[i, j] / (1 / weight[i] + 1 / weight[j])).min(initial=np.inf)
-    cost = np.where(excluded, 0, squares * np.outer(root, root / 2) / scale)
-    value = scale * _least_value(scope, cost, excluded, on_entries, evidence.get("cuts", list))
-    if groups.wcss + value > statement.scatter * (1 + 1e-7):
-        value = np.inf  # no partition costs so much, so there is none
-    return groups.wcss + min(float(joining), max(value, 0.0))
-
-
-def _least_value(
-    scope: Scope, cost: Floats, excluded: Bools, on_entries: Floats, cuts: list[object]
-) -> float:
-    """Bound `(cost * P).sum()`, where `P[i,j] = Z[i,j] * sqrt(weight[i] * weight[j])`.
-
-    P is at least 0, and is 0 where excluded. With the multiplied cuts, the sum is therefore at
-    least `(M * P).sum() - limit`. P projects on the root of the weights and on one more direction
-    for each further cluster, so at best it picks out the least eigenvalues of M off that root.
-    """
-    n, k, root = len(cost), scope.statement.k, np.sqrt(scope.weight)
-    pushes, error, limit = np.zeros((n, n)), np.zeros((n, n)), 0.0
-    for fields in map(Fields, cuts):
-        family = fields.get("family", str)
-        require(family in FAMILIES, f"this optimeans does not know the cuts {family[:40]!a}")
-        inequality = FAMILIES[family](scope, fields)
-        pushes += inequality.matrix
-        error += inequality.error + 4 * EPSILON * np.abs(pushes)
-        limit += inequality.limits.sum() + 32 * EPSILON * np.abs(inequality.limits).sum()
-        limit += EPSILON * abs(limit)
-    to_p = np.where(excluded, 0, 1 / np.outer(root, root))
-    pushes = (pushes + pushes.T) / 2 * to_p
-    M = cost + pushes - on_entries
-    # P has a norm of at most sqrt(k). A backward-stable eigensolver errs by about n * eps * |M|.
-    size = np.linalg.norm(cost + np.abs(pushes) + np.abs(on_entries))
-    rounding = np.sqrt(k) * np.linalg.norm(error * to_p) + 2 * (n + 16) * EPSILON * k * size
-    require(np.isfinite(rounding + limit), "the multipliers of a leaf are too large")
-
-    # A reflection takes the root of the weights to the first axis.
-    mirror = root / np.linalg.norm(root)
-    mirror[0] += 1
-    mirror /= np.sqrt(mirror[0])
-    M -= np.outer(mirror, mirror @ M)
-    M -= np.outer(M @ mirror, mirror)
-    least = np.linalg.eigvalsh(M[1:, 1:])[: k - 1]
-    if not scope.is_whole:  # some clusters may hold only groups that are left out
-        least = np.minimum(least, 0)
-    return float(M[0, 0] + least.sum() - limit - rounding - _UNDERFLOW)
-
-
-def _symmetric(upper_triangle: ArrayLike, n: int) -> Floats:
-    matrix, upper = np.zeros((n, n)), ~np.tri(n, k=-1, dtype=bool)
-    matrix[upper] = matrix.T[upper] = upper_triangle
-    return matrix
+        fits = csr_array(statement.fits(labels, clusters[:, None]))
+        if (csgraph.maximum_bipartite_matching(fits) < 0).any():
+            return False
+    return statement.is_dense(labels)

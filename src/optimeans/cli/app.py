@@ -97,11 +97,14 @@ def verify(
     file: DataFile,
     data: DataFlags,
     json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    full_constraints: Annotated[
+        bool, typer.Option("--full-constraints", help="Print every link, value and weight.")
+    ] = False,
 ) -> int:
     """Check a certificate against the data. It knows its columns, so flags are rarely needed."""
     from optimeans.cli.check import check
 
-    return check(certificate, file, data, json)
+    return check(certificate, file, data, json, full_constraints)
 
 
 def _print_version(asked: bool) -> None:

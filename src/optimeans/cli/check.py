@@ -11,7 +11,7 @@ from optimeans.cli.report import data_facts, data_json, finite, print_facts, pri
 from optimeans.cli.terminal import Exit, inert, tell
 
 
-def check(certificate: Path, file: Path, flags: DataFlags, as_json: bool) -> Exit:
+def check(certificate: Path, file: Path, flags: DataFlags, as_json: bool, in_full: bool) -> Exit:
     if not certificate.is_file():
         raise FileNotFoundError(f"cannot read {certificate}: there is no such file")
     try:
@@ -23,6 +23,8 @@ def check(certificate: Path, file: Path, flags: DataFlags, as_json: bool) -> Exi
         proven = verify(certificate, data.space.X)
     except ValueError as error:
         return _reject(error, as_json)
+    if in_full:
+        proven = proven.in_full()
     # The notes are not proven, so the report says which numbers the proof is about.
     if as_json:
         print_json(
@@ -39,6 +41,8 @@ def check(certificate: Path, file: Path, flags: DataFlags, as_json: bool) -> Exi
     else:
         print_facts(data_facts(data))
         print("\n" + inert(str(proven)))
+        if proven != proven.in_full():
+            print("Long lists are shortened. --full-constraints prints them whole.")
     return Exit.SUCCESS
 
 

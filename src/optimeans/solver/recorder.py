@@ -5,15 +5,15 @@ from typing import Any
 import numpy as np
 
 from optimeans import constraints as kinds
-from optimeans.certificate.checker import LEAF, status_of
+from optimeans.certificate.checker import status_of
 from optimeans.certificate.container import Certificate, fingerprint
 from optimeans.certificate.statement import MOST_BLOCKS, MOST_ROWS_WITH_DISTANCES
+from optimeans.certificate.terms import KINDS, stated, stated_number
+from optimeans.certificate.tree import LEAF
 from optimeans.common.arrays import Ints
-from optimeans.constraints.base import Neighbors, Together, Totals
+from optimeans.constraints.base import Neighbors, Totals
 from optimeans.engines.tree.proof import Branch, Content, Vocabulary
 from optimeans.model import Model, Problem
-
-_KINDS = ("MustLink", "CannotLink", "Labels", "Size", "Capacity", "Diameter", "Split", "Density")
 
 
 def refuse_uncertifiable(problem: Problem, model: Model) -> None:
@@ -21,7 +21,7 @@ def refuse_uncertifiable(problem: Problem, model: Model) -> None:
     for constraint in problem.constraints:
         if isinstance(constraint, kinds.Custom):
             raise ValueError(f"a certificate cannot hold {constraint!r}: a checker runs no code")
-        if not any(type(constraint) is getattr(kinds, name) for name in _KINDS):
+        if not any(type(constraint) is getattr(kinds, name) for name in KINDS):
             name = type(constraint).__name__
             raise ValueError(f"a certificate holds only the built-in constraints, not {name}")
         on_distances = isinstance(constraint, kinds.Diameter | kinds.Split | kinds.Density)
@@ -63,14 +63,14 @@ def record(
             leaves.append(branch.evidence.leaf(names) if branch.evidence else None)
     content = {
         "status": status_of(wcss, lower_bound),
-        "wcss": _number(wcss),
-        "lower_bound": _number(lower_bound),
+        "wcss": stated_number(wcss),
+        "lower_bound": stated_number(lower_bound),
         "n_clusters": problem.n_clusters,
         "n_rows": problem.X.shape[0],
         "n_columns": problem.X.shape[1],
         "data_sha256": fingerprint(problem.X),
         "weights": problem.weight,
-        "constraints": [_stated(constraint, problem) for constraint in problem.constraints],
+        "constraints": [stated(one, problem.X, problem.n_clusters) for one in problem.constraints],
         "labels": None if labels is None else labels.astype(np.int32),
         "tree": np.array(nodes, dtype=np.int32),
         "leaves": leaves,
@@ -96,38 +96,3 @@ def _vocabulary(problem: Problem, model: Model) -> Vocabulary:
                 rows = np.flatnonzero(asked.needed > at_hand)
                 rules.append(np.column_stack([np.full(len(rows), place), rows]).astype(np.int32))
     return Vocabulary(model.unit, row, list(totals.values()), *np.concatenate(rules).T)
-
-
-def _stated(constraint: kinds.Constraint, problem: Problem) -> Content:
-    """The constraint as the user gave it. The checker works out what follows from it."""
-    content: Content = {"kind": type(constraint).__name__}
-    match constraint:
-        case kinds.MustLink() | kinds.CannotLink():
-            content["pairs"] = constraint.pairs.astype(np.int32)
-        case kinds.Labels():
-            content["classes"] = np.full(len(problem.X), -1, dtype=np.int32)
-            for asked in constraint.requirements(problem.X, problem.n_clusters):
-                if isinstance(asked, Together):
-                    content["classes"][asked.pairs[:, 1]] = asked.pairs[:, 0]
-        case kinds.Size() | kinds.Capacity():
-            for side, absent in (("min", -np.inf), ("max", np.inf)):
-                bound = getattr(constraint, side)
-                content[side] = np.full(
-                    problem.n_clusters, absent if bound is None else bound, float
-                )
-            if isinstance(constraint, kinds.Capacity):
-                content["values"] = constraint.values
-        case kinds.Diameter():
-            content["max"] = _number(constraint.max)
-        case kinds.Split():
-            content["min"] = _number(constraint.min)
-        case kinds.Density():
-            content["radius"] = _number(constraint.radius)
-            content["min_neighbors"] = _number(constraint.min_neighbors or 0)
-            content["min_fraction"] = _number(constraint.min_fraction or 0)
-    return content
-
-
-def _number(value: float) -> float | str:
-    """JSON has no infinity."""
-    return "inf" if value == np.inf else float(value)
