@@ -35,3 +35,15 @@ def test_rejections_and_bad_input_have_their_own_statuses(run, ask, folder):
         assert ask(f"verify {arguments}", status=1)["verified"] is False
     for arguments in ("absent.proof sites.csv", "a.proof absent.csv"):
         assert "absent" in run(f"verify {arguments}", status=2).stderr
+
+
+def test_the_constraints_in_full(run, ask, folder):
+    pairs = [(row, row + 10) for row in range(8)]
+    (folder / "links.txt").write_text("".join(f"ML {i} {j}\n" for i, j in pairs))
+    run("solve iris.csv -k 2 --links links.txt --certificate a.proof")
+    short = run("verify a.proof iris.csv").stdout
+    assert "... 2 more" in short and "--full-constraints" in short
+    full = run("verify a.proof iris.csv --full-constraints").stdout
+    assert f"MustLink({pairs})" in full and "shortened" not in full
+    listed = ask("verify a.proof iris.csv --full-constraints")["constraints"]
+    assert listed == [f"MustLink({pairs})"]
