@@ -10,6 +10,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from optimeans import solve
+from optimeans.common.threads import stop_flag
 from optimeans.engines.heuristic.centers import assign
 from optimeans.engines.heuristic.partition import blocks_of
 from optimeans.engines.protocol import Incumbent
@@ -63,7 +64,7 @@ def semidefinite(n, d, k, single, double):
     iterate, cuts = relaxation._iterate, relaxation._slotted()
     spectrum = relaxation._tracker.next_spectrum(RNG)
     factor, settings = np.empty_like(spectrum.vectors), steps.Settings(1.0, 0.0, k - 1, True, 0.0)
-    rank, level = steps.run_steps(1, 1, settings, iterate, spectrum, cuts, factor)
+    rank, level = steps.run_steps(1, 1, settings, iterate, spectrum, cuts, factor, stop_flag())
     p, n_cuts, n_slots = len(factor), len(cuts[1].slots), len(cuts[0].position)
     print(f"{n} rows, k={k}: {p} vectors, rank {rank}, {n_cuts} triangles")
 

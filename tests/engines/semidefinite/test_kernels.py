@@ -2,9 +2,11 @@
 
 import numpy as np
 import pytest
+from threadpoolctl import threadpool_limits
 
+from optimeans.common.threads import stop_flag
 from optimeans.engines.semidefinite.admm import panels, steps, tangent
-from optimeans.engines.semidefinite.admm.eigen import eigenvalues
+from optimeans.engines.semidefinite.admm.eigen import eigenvalues, leading_vectors
 from optimeans.engines.semidefinite.admm.hildreth import Rows, Triangles, assign_slots, prepare
 from optimeans.engines.semidefinite.admm.spectrum import Spectrum, track
 
@@ -55,15 +57,17 @@ def test_panels_hold_the_matrix(n):
     )
 
 
-@pytest.mark.parametrize("precision", [np.float32, np.float64])
-def test_repeated_eigenvalues_are_all_found(precision):
-    basis = np.linalg.qr(symmetric(0, 30).astype(float))[0]
-    values = np.repeat([-1.0, 0.0, 2.0], 10)
-    matrix = (basis * values @ basis.T).astype(precision)
-    assert eigenvalues(matrix.copy()) == pytest.approx(values, abs=1e-5)
-    vectors = matrix.copy()
-    eigenvalues(vectors, with_vectors=True)
-    assert vectors @ matrix @ vectors.T == pytest.approx(np.diag(values), abs=1e-5)
+@pytest.mark.parametrize("n", [30, 291, 720])
+@threadpool_limits.wrap(1)
+def test_repeated_eigenvalues_are_all_found(n):
+    basis = np.linalg.qr(symmetric(0, n).astype(float))[0]
+    values = np.repeat([-1.0, 0.0, 2.0], n // 3)
+    matrix = basis * values @ basis.T
+    assert eigenvalues(matrix.copy()) == pytest.approx(values, abs=1e-12)
+    assert eigenvalues(matrix.astype(np.float32)) == pytest.approx(values, abs=1e-4)
+    vectors = leading_vectors(matrix.astype(np.float32), lambda found: (found > 1).sum() + 2)
+    assert np.allclose(vectors @ vectors.T, np.eye(n // 3 + 2), atol=1e-4)
+    assert np.allclose(vectors @ matrix @ vectors.T, np.diag([2] * (n // 3) + [0, 0]), atol=1e-4)
 
 
 @pytest.mark.parametrize("n", SIZES)
@@ -90,7 +94,7 @@ def test_a_step_projects_and_the_tangent_follows_it(n):
     spectrum = exact_spectrum(matrix)
     factor, settings = np.empty_like(spectrum.vectors), steps.Settings(1.0, 1.0, 2, True, 0.0)
     iterate = steps.Iterate(row_start, allowed, cost, state, reflection)
-    rank, level = steps.run_steps(1, 1, settings, iterate, spectrum, cuts, factor)
+    rank, level = steps.run_steps(1, 1, settings, iterate, spectrum, cuts, factor, stop_flag())
 
     expected, expected_level = projection(matrix, 2)
     assert level == pytest.approx(expected_level, abs=1e-5)

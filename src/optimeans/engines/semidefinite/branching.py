@@ -3,6 +3,7 @@
 import numpy as np
 
 from optimeans.common.arrays import Floats, Ints, Singles
+from optimeans.common.threads import checkpoint
 from optimeans.engines.tree.node import any_open_pair
 from optimeans.engines.tree.subproblem import Subproblem
 
@@ -22,6 +23,7 @@ def most_telling(sub: Subproblem, embedding: Singles, labels: Ints) -> tuple[int
     weight = sub.weight[:n] / sub.weight[:n].mean()
     Z = embedding.T.copy() @ embedding
     together = Z / np.maximum(Z.diagonal()[:, None], Z.diagonal())
+    checkpoint()
     doubt = np.minimum(together, 1 - together)
     doubt[sub.apart[:n, :n] | np.tri(n, dtype=bool)] = 0
     if not doubt.max() > 1e-4:
@@ -45,6 +47,7 @@ def _prices(sub: Subproblem, membership: Singles, i: Ints, j: Ints) -> Floats:
     squares = np.einsum("ij,ij->i", points, points)
     total, count = np.zeros((2, 2, len(i)))
     for _ in range(_SAMPLES):
+        checkpoint()
         # One clock for each cluster moves whole borders at once, with the right probabilities.
         labels = (membership / rng.exponential(size=k)).argmax(axis=1)
         members = (labels == np.arange(k)[:, None]) * weight

@@ -4,14 +4,18 @@ import math
 from typing import Self
 
 from optimeans.common.arrays import Ints
-from optimeans.engines.protocol import Incumbent, Request, Standing
+from optimeans.common.machine import available_memory
+from optimeans.engines.protocol import Incumbent, Request, Standing, Task
 from optimeans.engines.tree.engine import TreeEngine
 from optimeans.engines.tree.node import Limits
 from optimeans.model import Model
+from .cuts.rows import most_terms
 from .node import SemidefiniteNode, work_on
 
 _MOST_BLOCKS = 5000
-"""A node takes about 60 bytes for each pair of blocks."""
+_BYTES_PER_PAIR, _BYTES_PER_TERM = 60, 90
+_MEMORY_SHARE = 0.5
+"""Of the machine's memory, for the nodes that are worked on at once."""
 _SHARED_NODE_BLOCKS = 300
 _HEAD_START = 0.02
 """Nominal seconds. It closes easy cases so soon that the others, which start mostly in Python,
@@ -22,6 +26,7 @@ _UNBRANCHED_PACE = 0.03
 class SemidefiniteEngine(TreeEngine):
     node_type = SemidefiniteNode
     work = staticmethod(work_on)
+    most_running = math.inf
 
     @classmethod
     def entering(cls, model: Model, request: Request) -> Self | None:
@@ -37,11 +42,22 @@ class SemidefiniteEngine(TreeEngine):
             return None
         engine = cls(request)
         engine.fills_cores = request.remote or model.n_blocks > _SHARED_NODE_BLOCKS
+        if not request.remote:
+            engine.most_running = max(1, _MEMORY_SHARE * available_memory() // _node_bytes(model))
         return engine
+
+    def next_task(self, best: Incumbent, free_cores: int) -> Task | None:
+        has_room = len(self._running) < self.most_running
+        return super().next_task(best, free_cores) if has_room else None
 
     def promise(self, standing: Standing) -> float:
         starting = standing.best.labels is not None and standing.effort < _HEAD_START
         return math.inf if starting else 1.0
+
+
+def _node_bytes(model: Model) -> float:
+    n, n_row_kinds = model.n_blocks, 2 * model.values.shape[1] + bool(len(model.density.owner))
+    return _BYTES_PER_PAIR * n**2 + _BYTES_PER_TERM * min(n_row_kinds * n**2, most_terms(n))
 
 
 def root_bound(model: Model, labels: Ints, effort: float, gap: float = 1e-4) -> tuple[float, float]:

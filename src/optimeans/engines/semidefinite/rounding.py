@@ -3,6 +3,7 @@
 import numpy as np
 
 from optimeans.common.arrays import Ints, Singles
+from optimeans.common.threads import checkpoint
 from optimeans.engines.tree.subproblem import Subproblem
 
 
@@ -18,6 +19,7 @@ def round_to_labels(sub: Subproblem, embedding: Singles, seed: int) -> Ints:
     unexplained = directions.copy()
     pivots = []
     for _ in range(k):
+        checkpoint()
         novelty = np.einsum("ij,ij->i", unexplained, unexplained)
         pivots.append(np.argmax(novelty * rng.uniform(0.7, 1, len(novelty))))
         axis = unexplained[pivots[-1]] / max(np.sqrt(novelty[pivots[-1]]), 1e-10)

@@ -42,6 +42,7 @@ def run_steps(
     eigen: spectrum.Spectrum,
     inequalities: tuple[hildreth.Touched, hildreth.Triangles, hildreth.Rows],
     factor: Singles,
+    stop: Bools,
 ) -> tuple[int, float]:
     """Take steps, and track the eigenpairs in every `stride`-th of them.
 
@@ -55,6 +56,8 @@ def run_steps(
     # The rows above this one hold half of the upper triangle.
     middle_row = int(n * (1 - 0.5**0.5) / panels.HEIGHT + 0.5) * panels.HEIGHT
     for step in range(n_steps):
+        if stop[0]:
+            break
         if step % stride == 0:
             _correct((matrix, row_start, eigen, stack), p // 2, p)
             spectrum.rotate(eigen, stack)

@@ -6,7 +6,7 @@ A direction that is missed grows unchecked and spoils the bound, and each tracke
 import numpy as np
 
 from optimeans.common.arrays import Floats, Singles
-from .eigen import eigenvalues
+from .eigen import leading_vectors
 from .spectrum import Spectrum
 
 _SPARE, _GROWTH = 3, 0.3
@@ -50,7 +50,10 @@ class Tracker:
         u = self.vectors[0]
         matrix -= np.outer(matrix @ u, u)
         matrix -= np.outer(u, u @ matrix + 2 * size * u)
-        values = eigenvalues(matrix, with_vectors=True)
-        self._n_needed = 1 + int((rho * values > self._threshold).sum())
-        self.vectors = np.vstack([u, matrix[:0:-1][: max(self._k, self._n_needed) + _SPARE]])
-        self.crowded = False
+
+        def how_many(values: Singles) -> int:
+            self._n_needed = 1 + int((rho * values > self._threshold).sum())
+            return min(max(self._k, self._n_needed) + _SPARE, len(values) - 1)
+
+        if (leading := leading_vectors(matrix, how_many)) is not None:
+            self.vectors, self.crowded = np.vstack([u, leading]), False

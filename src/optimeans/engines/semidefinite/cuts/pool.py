@@ -5,6 +5,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from optimeans.common.arrays import Floats, Ints, Singles
+from optimeans.common.threads import checkpoint
 from optimeans.engines.tree.subproblem import Subproblem
 from . import triangles
 from .cliques import CliqueCuts
@@ -81,6 +82,7 @@ class Separator:
         for kind, family in self._families.items():
             names, multipliers = _active(*old[kind]) if kind in old else (none, none)
             if family:
+                checkpoint()
                 names, multipliers = _joined(names, multipliers, family.violated(Z, names, rng))
             if len(names):
                 kept[kind], multipliers = _distinct(names, multipliers)

@@ -10,9 +10,15 @@ import numpy as np
 
 from optimeans.common.arrays import Floats, Ints, Singles
 from optimeans.engines.tree.subproblem import Subproblem
-from .terms import Family, Terms
+from .terms import Family, Terms, joined
 
 AT_MOST, AT_LEAST, DENSITY = range(3)
+_CELLS_AT_ONCE = 2**20
+
+
+def most_terms(n_groups: int) -> float:
+    """The budget for the rows in force. Each total could have a row of n terms for each group."""
+    return max(3e6, n_groups**2 / 2)
 
 
 class LinearRows(Family):
@@ -41,6 +47,7 @@ class LinearRows(Family):
         self._density = np.zeros((len(needed), n), dtype=np.float32)
         np.add.at(self._density, (rule[~outside], neighbor[~outside]), count[~outside])
         self._rules = np.flatnonzero(self._group[self._owner] < n)
+        self._n_terms = 1 + np.vstack([self._across != 0, self._density != 0]).sum(axis=1)
 
     def __bool__(self) -> bool:
         return bool(self._n_totals or len(self._rules))
@@ -55,14 +62,26 @@ class LinearRows(Family):
         owner = self._group[self._owner[self._rules]]
         present = np.einsum("ij,ij->i", self._density[self._rules], Z[owner])
         lonely = self._rules[present < (1 - 1e-6) * self._needed[self._rules] * Z[owner, owner]]
-        return np.vstack(
+        found = np.vstack(
             [
                 np.column_stack([kind, self._leader[group], total]),
                 np.column_stack([np.full(len(lonely), DENSITY), self._owner[lonely], lonely]),
             ]
         )
+        room = most_terms(len(Z)) - (self._terms_in(in_force).sum() if len(in_force) else 0)
+        if self._terms_in(found).sum() <= room:
+            return found
+        # The most violated would be much alike: one total, for all the groups of one cluster.
+        found = found[rng.permutation(len(found))]
+        return found[self._terms_in(found).cumsum() <= room]
+
+    def _terms_in(self, names: Ints) -> Ints:
+        return np.asarray(self._n_terms[names[:, 0] * self._n_totals + names[:, 2]])
 
     def terms(self, names: Ints) -> Terms:
+        step = 1 + _CELLS_AT_ONCE // self._values.shape[1]
+        if len(names) > step:
+            return joined(self.terms(names[i : i + step]) for i in range(0, len(names), step))
         kind, block, which = names.T
         owner, on_total = self._group[block], kind != DENSITY
         side, rule = (kind * self._n_totals + which)[on_total], which[~on_total]

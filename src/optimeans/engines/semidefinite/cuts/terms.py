@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optimeans.common.arrays import Floats, Ints, Singles
+from optimeans.common.threads import checkpoint
 from optimeans.engines.tree.subproblem import Subproblem
 
 Names = NDArray[Any]
@@ -29,6 +30,7 @@ class Terms(NamedTuple):
 def joined(parts: Iterable[Terms]) -> Terms:
     renumbered, n_rows = [Terms(*np.empty((3, 0), dtype=np.int64), *np.empty((3, 0)))], 0
     for part in parts:
+        checkpoint()
         renumbered.append(part._replace(row=part.row + n_rows))
         n_rows += len(part.limit)
     return Terms(*map(np.concatenate, zip(*renumbered, strict=True)))

@@ -6,6 +6,7 @@ import numpy as np
 
 from optimeans.common.arrays import Bools, Floats, Ints, Singles
 from optimeans.common.jit import kernel
+from optimeans.common.threads import checkpoint
 from ..admm import panels
 from ..admm.eigen import eigenvalues
 from ..cuts.pool import Pool
@@ -39,6 +40,7 @@ def proven_bound(
     size = _assemble(slack, objective.cost, objective.allowed, objective.weight, given.rho, *parts)
     if not np.isfinite(size):
         return 0.0
+    checkpoint()
     image = slack @ u
     along = float(u @ image)
     # This zeroes u's row and column, and lifts its eigenvalue above all the others.

@@ -11,6 +11,7 @@ import numpy as np
 
 from optimeans.common.arrays import Bools, Floats
 from optimeans.common.jit import strict_kernel
+from optimeans.common.threads import checkpoint, stop_flag
 from optimeans.engines.tree.subproblem import Subproblem
 from optimeans.model.moments import moments
 
@@ -38,7 +39,9 @@ class Objective:
         scale = min(room, scatter) or 1.0
         allowed = ~sub.apart[:n, :n]
         # The slack allows for rounding in the subtraction, and in the cost of a pair.
-        cost = _costs(sub.anchor, sub.offset, sub.weight, room + 1e-9 * ceiling, scale, allowed)
+        room += 1e-9 * ceiling
+        cost = _costs(sub.anchor, sub.offset, sub.weight, room, scale, allowed, stop_flag())
+        checkpoint()
         weight = sub.weight[:n] / sub.weight[:n].mean()
         return cls(ceiling, sub.inner_cost, scale, sub.inner_cost + scatter, weight, cost, allowed)
 
@@ -49,12 +52,20 @@ class Objective:
 
 @strict_kernel
 def _costs(
-    anchor: Floats, offset: Floats, weight: Floats, room: float, scale: float, allowed: Bools
+    anchor: Floats,
+    offset: Floats,
+    weight: Floats,
+    room: float,
+    scale: float,
+    allowed: Bools,
+    stop: Bools,
 ) -> Floats:
     """Also forbids each pair that alone costs more than `room`, so no outlier sets the scale."""
     n = len(allowed)
     cost = np.zeros((n, n))
     for i in range(n):
+        if stop[0]:
+            break
         for j in range(i):
             squared = 0.0
             for axis in range(anchor.shape[1]):

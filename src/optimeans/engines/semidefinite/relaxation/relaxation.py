@@ -5,12 +5,13 @@ import inspect
 import numpy as np
 
 from optimeans.common.arrays import Singles
-from optimeans.common.threads import has_idle_thread
+from optimeans.common.threads import checkpoint, has_idle_thread, stop_flag
 from optimeans.engines.tree.subproblem import Subproblem
 from ..admm import hildreth, panels, steps
 from ..admm.spectrum import Spectrum, track
 from ..admm.tracker import Tracker
 from ..cuts.pool import Separator
+from ..cuts.terms import joined
 from . import effort
 from .bound import Multipliers, proven_bound
 from .evidence import Evidence, gather_evidence
@@ -49,9 +50,11 @@ class Relaxation:
         self._tracker = Tracker(objective.fixed_vector, start.vectors, self._k, warm=n_cuts > 0)
         self._factor = self._tracker.vectors
 
+        checkpoint()
         row_start = panels.row_starts(self._n)
         cost = panels.pack(objective.cost.astype(np.float32), row_start)
         allowed = panels.pack(objective.allowed.astype(np.float32), row_start) > 0
+        checkpoint()
         reflection = np.where(allowed, np.abs(state), -state) - cost / np.float32(self._rho)
         self._iterate = steps.Iterate(row_start, allowed, cost, state, reflection)
         self._primal, self._dual = np.zeros_like(state), np.zeros_like(state)
@@ -75,6 +78,7 @@ class Relaxation:
 
     def bound(self) -> float:
         """A proven lower bound."""
+        checkpoint()
         self.effort += effort.of_proof(self._n)
         return proven_bound(
             self.objective, self._multipliers, self._terms, self._k, self._exactly_k
@@ -88,13 +92,16 @@ class Relaxation:
         self._tracker.look_afresh(matrix, self._rho)
 
     def evidence(self) -> Evidence:
+        checkpoint()
         return gather_evidence(self.sub, self.objective, self._multipliers, self._terms)
 
     def advance(self) -> float:
         """Run a round, and estimate the bound. That guides the search, and proves nothing."""
+        checkpoint()
         if self.rounds:
             Z = panels.unpack(self._primal, self._iterate.row_start, np.reciprocal(self._root))
             self._pool = self._separator.refreshed(self._pool, Z, self._rng)
+            self._terms = joined([])  # so that the old and the new are never both in memory
             self._terms = self._separator.terms(self._pool)
             self.effort += effort.of_cut_search(self._n)
             if self.effort > self._looked_at + _EFFORT_PER_LOOK * effort.of_looking_afresh(self._n):
@@ -122,8 +129,9 @@ class Relaxation:
             inspect.unwrap(steps.run_steps) if large and has_idle_thread() else steps.run_steps
         )
         rank, level = run_steps(
-            n_steps, stride, settings, self._iterate, spectrum, self._slotted(), factor
+            n_steps, stride, settings, self._iterate, spectrum, self._slotted(), factor, stop_flag()
         )
+        checkpoint()
         self._tracker.record(spectrum, level, self._rho)
         self._factor = factor[:rank]
         # The rest of a round costs about as much as four steps, and one more tracking.
@@ -132,6 +140,7 @@ class Relaxation:
         self.effort += (2 + (n_steps - 1) // stride) * effort.of_tracking(self._n, n_vectors)
 
     def _slotted(self) -> tuple[hildreth.Touched, hildreth.Triangles, hildreth.Rows]:
+        checkpoint()
         row_start, allowed, *matrices = self._iterate
         row, i, j, coefficient, limit, _ = self._terms
         corners, on_triangles, _, on_rows = self._pool

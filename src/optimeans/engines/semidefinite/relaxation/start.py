@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from optimeans.common.arrays import Floats, Ints, Singles
+from optimeans.common.threads import checkpoint
 from optimeans.engines.tree.subproblem import Subproblem
 from ..admm import panels
 from ..cuts.pool import Pool
@@ -46,6 +47,7 @@ def cold_start(sub: Subproblem, objective: Objective, block_labels: Ints | None)
     radius = mean_cost - np.bincount(labels, weight * mean_cost)[labels] / (2 * cluster_weight)
     level = (root * (radius + 1 / (4 * k * cluster_weight))).astype(np.float32)
     state = np.column_stack([level, root]).astype("f4") @ np.vstack([root, level]).astype("f4")
+    checkpoint()
     state -= objective.cost
     np.minimum(state, 0, out=state, where=objective.allowed)
     np.copyto(state, indicators.T @ indicators, where=same)
