@@ -1,13 +1,16 @@
 """Every partition that ties for the optimum: the last column of the paper's Table 6."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from optimeans.common.arguments import whole_number
 from optimeans.common.arrays import Ints
+from optimeans.common.threads import Stopped
 from optimeans.common.tolerances import OPTIMALITY
 from optimeans.constraints import Constraint
 from optimeans.engines.repetitive.repetition import tied_partitions
@@ -52,9 +55,9 @@ def optimal_partitions(
     if best.status != Status.OPTIMAL or best.labels is None:
         raise TimeoutError("the optimum was not proven in time: raise time_limit")
 
-    ties = {_identity(best.labels): best}
-    candidates = _candidates(problem, best.wcss * (1 + _TIE), clock)
-    while len(ties) < most and (labels := next(candidates, None)) is not None:
+    ties = [best]
+    others = _other_ties(problem, best.labels, best.wcss * (1 + _TIE), clock)
+    while len(ties) < most and (labels := next(others, None)) is not None:
         centers, wcss = problem.centers_and_wcss(labels)
         tie = replace(
             best,
@@ -65,20 +68,28 @@ def optimal_partitions(
             lower_bound=min(best.lower_bound, wcss),
             seconds=clock.elapsed,
         )
-        ties.setdefault(_identity(labels), tie)
-    return sorted(ties.values(), key=lambda tie: np.asarray(tie.labels).tolist())
+        ties.append(tie)
+    return sorted(ties, key=lambda tie: np.asarray(tie.labels).tolist())
 
 
-def _candidates(problem: Problem, wcss: float, clock: Clock) -> Iterator[Ints]:
-    model = build_model(problem)
-    for labels in tied_partitions(model, wcss / model.unit):
-        if clock.remaining <= 0:
-            raise TimeoutError(
-                "the optimum is proven, but its ties were not all listed in time: "
-                "raise time_limit, or lower limit"
-            )
-        if labels is not None:
+def _other_ties(problem: Problem, known: Ints, wcss: float, clock: Clock) -> Iterator[Ints]:
+    seen = {_identity(known)}
+    model = _in_time(clock, build_model, problem)
+    search = tied_partitions(model, wcss / model.unit)
+    while (labels := _in_time(clock, next, search, False)) is not False:
+        if labels is not None and (identity := _identity(labels[model.block_of_row])) not in seen:
+            seen.add(identity)
             yield row_labels(problem, model, labels)
+
+
+def _in_time(clock: Clock, work: Callable[..., Any], *arguments: object) -> Any:
+    with suppress(Stopped), clock.enforced():
+        if clock.remaining > 0:
+            return work(*arguments)
+    raise TimeoutError(
+        "the optimum is proven, but its ties were not all listed in time: "
+        "raise time_limit, or lower limit"
+    )
 
 
 def _identity(labels: Ints) -> bytes:

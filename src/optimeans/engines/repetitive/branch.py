@@ -4,7 +4,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from optimeans.common.arrays import Floats, Ints
+from optimeans.common.arrays import Bools, Floats, Ints
 from optimeans.common.jit import inline, signed, uncounted_kernel
 from .centroid_bound import centroids_cost
 from .domains import FIXED, NODES, REMOVED, WORK, Domains, Indices, can_join, fix, undo
@@ -69,7 +69,7 @@ def tabulate(points: Floats, distance: Floats, block: int) -> None:
 
 
 @uncounted_kernel
-def explore(state: State, goal: Goal, block: int, upper: float, budget: int) -> int:
+def explore(state: State, goal: Goal, block: int, upper: float, budget: int, stop: Bools) -> int:
     """Search on from `block` for labels that cost less than `upper`, until the work hits `budget`.
 
     Returns the block to go on from: one past the last at a solution, and one before the first at
@@ -81,7 +81,7 @@ def explore(state: State, goal: Goal, block: int, upper: float, budget: int) -> 
     by_transport = bounded and transport.density > 0 and goal.first_constrained == 0
     by_centroids = bounded and symmetry.any_free
     node_work = 25 + 5 * len(squares.newest)
-    while block >= 0 and first <= block < n_blocks and domains.tally[WORK] < budget:
+    while block >= 0 and first <= block < n_blocks and domains.tally[WORK] < budget and not stop[0]:
         if stack.n_options[block] == UNOPENED:
             _look_ahead(stack, domains, squares, symmetry, goal, block, upper)
         elif stack.chosen[block] >= 0:

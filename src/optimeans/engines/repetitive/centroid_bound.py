@@ -12,8 +12,11 @@ from .domains import WORK, Domains
 from .lanes import WIDTH, if_equal, if_less, load, spread, total
 from .sum_of_squares import Squares
 
+_ROUNDING = 1e-11
+"""A square `(pull - cost) / weight` errs by less than this share of `(pull + cost) / weight`."""
 _MARGIN = 1.001
-"""A distance that comes from a rounded square is only good to half the digits."""
+_BLUR = 8008 * _ROUNDING
+"""The cost's part of that moves a and b by its root, and (x + y)^2 <= 1.001 x^2 + 1001 y^2."""
 
 
 @inline
@@ -34,7 +37,8 @@ def centroids_cost(
         if rival == block or weight[rival] == 0:
             continue
         rival_share = 1 / weight[rival]
-        enough = slack * (own_share + rival_share) * _MARGIN
+        blur = _BLUR * (cost[block] + cost[rival])
+        enough = (_MARGIN * slack + blur) * (own_share + rival_share)
         domains.tally[WORK] += 6 + (block - first) // 2
         column = first - first % WIDTH
         while column <= block:
@@ -44,7 +48,7 @@ def centroids_cost(
             far = if_equal(home, own_cluster, own, if_equal(home, cluster, other, 0.0))
             near = if_equal(home, own_cluster, other, own)
             # a > b + sqrt(enough), squared twice.
-            margin = far - near - enough
+            margin = far * (1 - 4 * _ROUNDING) - near - enough
             broken = if_less(near * (4 * enough), margin * margin, margin, 0.0)
             violations += if_less(0.0, if_less(0.0, far, broken, 0.0), 1.0, 0.0)
             column += WIDTH

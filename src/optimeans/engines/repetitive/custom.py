@@ -17,6 +17,7 @@ from numba.extending import intrinsic
 
 from optimeans.common.arrays import Ints
 from optimeans.common.jit import inline
+from optimeans.common.threads import checkpoint
 from optimeans.model import Model
 from .domains import WORK, Domains
 
@@ -53,6 +54,7 @@ class Checks:
             return False
         self._calls += 1
         try:
+            checkpoint()
             memory = (ctypes.c_int64 * self._model.n_blocks).from_address(address)
             return self._model.allows(np.frombuffer(memoryview(memory), dtype=np.int64))
         except BaseException as error:  # it cannot cross the kernel, and is raised again after it

@@ -138,7 +138,3 @@ class RepetitiveEngine(Engine):
             return Report(effort)
         self._reported = found
         return Report(effort, [repetition.partition(found.labels)])
-
-    def close(self) -> None:
-        if self._repetition.searching:  # a slow custom check could keep a slice running for long
-            self._repetition.search.checks.error = InterruptedError("the search was closed")

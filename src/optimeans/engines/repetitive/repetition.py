@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from optimeans.common.arrays import Ints
+from optimeans.common.threads import checkpoint
 from optimeans.common.tolerances import PRUNING
 from optimeans.engines.protocol import Incumbent
 from optimeans.model import Model
@@ -124,6 +126,7 @@ class Repetition:
         """Go on alone for about this much work. Returns the work done, and whether it is over."""
         done = 0
         while done < work:
+            checkpoint()
             if self.searching and not self.search.finished:
                 before = self.search.work
                 self.found = self.improve(self.search, self.found, work - done)
@@ -144,8 +147,20 @@ class Repetition:
 def tied_partitions(model: Model, cost: float, work: int = 20_000_000) -> Iterator[Ints | None]:
     """Every optimal partition, given the optimum's cost, with a None after each slice of work.
 
-    A partition comes once for each way to match its clusters to different bounds.
+    A partition may come many times. Where bounds differ, a search meets it once for each way to
+    match its clusters to them. So it takes turns with one that gives all clusters the loosest
+    bounds, and so has no such copies but more to reject. Either one's list is complete.
     """
+    models = [model]
+    if model.cluster_kind.any():
+        loosest = model.lower.min(axis=0), model.upper.max(axis=0)
+        lower, upper = (np.tile(bounds, (model.n_clusters, 1)) for bounds in loosest)
+        models.append(replace(model, lower=lower, upper=upper))
+    for turn in zip(*(_costing_at_most(cost, each, work) for each in models), strict=False):
+        yield from (None if labels is None else model.admit(labels) for labels in turn)
+
+
+def _costing_at_most(cost: float, model: Model, work: int) -> Iterator[Ints | None]:
     repetition = Repetition(model, "fpf", local=False, seed=0)
     for _ in repetition.steps:
         if repetition.first == 0:
@@ -161,4 +176,4 @@ def tied_partitions(model: Model, cost: float, work: int = 20_000_000) -> Iterat
     upper = cost * (1 + _ROUNDING) - model.inner_cost + np.finfo(float).tiny
     while not search.finished:
         solution = search.next_solution(float(upper), search.work + work)
-        yield None if solution is None else model.admit(repetition.partition(solution[0]))
+        yield None if solution is None else repetition.partition(solution[0])

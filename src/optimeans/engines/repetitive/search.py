@@ -7,6 +7,7 @@ import numpy as np
 
 from optimeans.common.arrays import Ints
 from optimeans.common.jit import compiled_for
+from optimeans.common.threads import checkpoint, stop_flag
 from optimeans.model import Model
 from .branch import UNOPENED, Goal, Stack, State, explore
 from .custom import Checks
@@ -37,7 +38,7 @@ class Search:
         self.goal = Goal(0, 0, np.empty(0, dtype=np.int64), True)
         self._block = -1
         # Working out the types of so many arrays at each call would cost more than a short search.
-        self._explore = compiled_for(explore, self.state, self.goal, 0, 0.0, 0)
+        self._explore = compiled_for(explore, self.state, self.goal, 0, 0.0, 0, stop_flag())
 
     @property
     def finished(self) -> bool:
@@ -58,7 +59,8 @@ class Search:
 
     def next_solution(self, upper: float, budget: int) -> tuple[Ints, float] | None:
         """Labels that cost less than `upper`, and their cost. None at the end or the budget."""
-        self._block = self._explore(self.state, self.goal, self._block, upper, budget)
+        self._block = self._explore(self.state, self.goal, self._block, upper, budget, stop_flag())
+        checkpoint()
         self.state.domains.tally[WORK] += _CALL_WORK
         if self.checks.error is not None:
             raise self.checks.error

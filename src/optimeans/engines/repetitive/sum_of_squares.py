@@ -84,8 +84,10 @@ def rise(squares: Squares, domains: Domains, block: int, cluster: int) -> float:
             member = squares.older[member]
             domains.tally[WORK] += 5 + squares.points.shape[2]
     # The subtraction rounds by a few units in the last place of a cost that is already counted.
-    excess: float = weight * (pull - squares.cluster_cost[newest])
-    return excess / (squares.cluster_weight[newest] + weight) if excess > 0 else 0.0
+    excess: float = pull - squares.cluster_cost[newest]
+    # The share comes first, since a product of two small weights could underflow.
+    share: float = weight / (squares.cluster_weight[newest] + weight)
+    return excess * share if excess > 0 else 0.0
 
 
 @inline
