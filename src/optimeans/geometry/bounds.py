@@ -3,12 +3,12 @@
 import numpy as np
 
 from optimeans.common.arrays import Bools, Floats
-from optimeans.geometry.tile import lengths, rounding
+from optimeans.geometry.tile import BLUR, lengths, rounding
 
 
 def may_be_near(first: Floats, second: Floats, reach: float) -> tuple[Bools, Bools]:
     """No pair is nearer than one point is to the other's box, or than their shadows on a line."""
-    reach *= 1 + rounding(first)
+    reach = reach * (1 + rounding(first)) + BLUR
     low, high = zip(_box(first), _box(second), strict=True)
     near_first = lengths(first - np.clip(first, low[1], high[1])) <= reach
     near_second = lengths(second - np.clip(second, low[0], high[0])) <= reach
@@ -26,7 +26,7 @@ def may_be_near(first: Floats, second: Floats, reach: float) -> tuple[Bools, Boo
 
 def may_be_far(first: Floats, second: Floats, reach: float) -> tuple[Bools, Bools]:
     """No pair is further apart than the way through a middle point, or to a box's far corner."""
-    reach *= 1 - rounding(first)
+    reach = reach * (1 - rounding(first)) - BLUR
     middle = (first.mean(axis=1, keepdims=True) + second.mean(axis=1, keepdims=True)) / 2
     first_radius, second_radius = lengths(first - middle), lengths(second - middle)
     return (
@@ -38,7 +38,7 @@ def may_be_far(first: Floats, second: Floats, reach: float) -> tuple[Bools, Bool
 def outer_points(points: Floats, reach: float) -> Bools:
     """The points that may be further than `reach` from another of the same set."""
     radius = lengths(points - points.mean(axis=1, keepdims=True))
-    return radius > reach * (1 - rounding(points)) - float(radius.max())
+    return radius > reach * (1 - rounding(points)) - BLUR - float(radius.max())
 
 
 def _box(points: Floats) -> tuple[Floats, Floats]:

@@ -1,14 +1,18 @@
 """The closest and the furthest pair of a partition, exact to rounding."""
 
+import hashlib
+
 import numpy as np
 
 from optimeans.common.arrays import Floats, Ints
 from optimeans.geometry import tile
 from optimeans.geometry.forest import Forest
+from optimeans.geometry.limits import remembered
 from optimeans.geometry.pairs import linking_pairs
 from optimeans.geometry.scan import Rows, Scan
 
 _SAMPLE = 512
+_QUICK_ROWS = 5000
 
 
 def split(X: Floats, labels: Ints) -> float:
@@ -42,7 +46,20 @@ def diameter(X: Floats, labels: Ints) -> float:
 
 def is_wider(X: Floats, labels: Ints, distance: float) -> bool:
     """Whether the diameter exceeds `distance`. Rows labelled -1 are in no cluster."""
-    return _diameter(X, labels, distance, distance) > distance
+    if len(X) <= _QUICK_ROWS or labels.min() < 0:
+        return _diameter(X, labels, distance, distance) > distance
+    # A partition is checked again, renumbered, after the time limit.
+    _, first_row, cluster = np.unique(labels, return_index=True, return_inverse=True)
+    key, verdicts = hashlib.blake2b(first_row[cluster].tobytes()).digest(), _verdicts(X, distance)
+    if key not in verdicts:
+        verdicts[key] = _diameter(X, labels, distance, distance) > distance
+    return verdicts[key]
+
+
+@remembered
+def _verdicts(X: Floats, distance: float) -> dict[bytes, bool]:
+    """Whether each partition that was checked is wider than `distance`, by its digest."""
+    return {}
 
 
 def _diameter(X: Floats, labels: Ints, floor: float, enough: float) -> float:

@@ -7,9 +7,12 @@ A matrix product brackets each distance, and a difference settles whatever is le
 import numpy as np
 
 from optimeans.common.arrays import Bools, Floats
+from optimeans.common.threads import checkpoint
 
 _EPSILON = float(np.finfo(float).eps)
 _TINY = float(np.finfo(float).tiny)
+BLUR = 1e-150
+"""More than `lengths` can lose to underflow."""
 
 
 def rounding(points: Floats) -> float:
@@ -20,6 +23,13 @@ def rounding(points: Floats) -> float:
 def lengths(vectors: Floats) -> Floats:
     squares: Floats = np.einsum("ij,ij->j", vectors, vectors)
     return np.sqrt(squares)
+
+
+def _exact_lengths(vectors: Floats) -> Floats:
+    found = lengths(vectors)
+    if (short := found < 1e10 * BLUR).any():
+        found[short] = lengths(vectors[:, short] * 2.0**600) / 2.0**600
+    return found
 
 
 def within(first: Floats, second: Floats, distance: float) -> Bools:
@@ -37,7 +47,7 @@ def least(first: Floats, second: Floats, among: Bools, ceiling: float) -> float:
     i, j = divmod(int(squares.argmin()), squares.shape[1])
     if squares[i, j] >= ceiling * ceiling:
         return ceiling
-    ceiling = min(ceiling, float(lengths(first[:, [i]] - second[:, [j]])[0]))
+    ceiling = min(ceiling, float(_exact_lengths(first[:, [i]] - second[:, [j]])[0]))
     return float(_distances(first, second, squares < ceiling * ceiling).min(initial=ceiling))
 
 
@@ -47,7 +57,7 @@ def greatest(first: Floats, second: Floats, floor: float) -> float:
     i, j = divmod(int(squares.argmax()), squares.shape[1])
     if squares[i, j] <= floor * floor:
         return floor
-    floor = max(floor, float(lengths(first[:, [i]] - second[:, [j]])[0]))
+    floor = max(floor, float(_exact_lengths(first[:, [i]] - second[:, [j]])[0]))
     return float(_distances(first, second, squares > floor * floor).max(initial=floor))
 
 
@@ -73,5 +83,6 @@ def _distances(first: Floats, second: Floats, chosen: Bools) -> Floats:
     step = 1 + 2**18 // len(first)
     for start in range(0, len(i), step):
         part = slice(start, start + step)
-        found[part] = lengths(first[:, i[part]] - second[:, j[part]])
+        checkpoint()
+        found[part] = _exact_lengths(first[:, i[part]] - second[:, j[part]])
     return found

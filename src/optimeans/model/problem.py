@@ -41,6 +41,12 @@ class Problem:
                 check_supported_capacity(constraint.values)
         weight = _checked_weights(sample_weight, len(rows))
         check_supported(rows, weight, n_clusters)
+        if (distinct := _n_distinct(rows, n_clusters)) < n_clusters:
+            warnings.warn(
+                f"n_clusters is {n_clusters}, but the number of distinct rows is only {distinct}, "
+                "so equal rows are parted, and clusters may have equal centres",
+                stacklevel=3,
+            )
         return cls(rows, n_clusters, listed, weight)
 
     def centers_and_wcss(self, labels: Ints) -> tuple[Floats, float]:
@@ -58,6 +64,17 @@ def _checked_rows(X: ArrayLike) -> Floats:
             stacklevel=4,
         )
     return rows
+
+
+def _n_distinct(rows: Floats, enough: int) -> int:
+    """The count of distinct rows, or any number up to it that is `enough`."""
+    for sample in (rows[: 4 * enough], rows[:: 1 + len(rows) // (64 * enough)], rows):
+        if (count := len(np.unique(sample[:, 0]))) >= enough:
+            return count
+        as_bytes = (sample + 0.0).view(f"V{rows.itemsize * rows.shape[1]}")  # -0 becomes 0
+        if (count := len(np.unique(as_bytes))) >= enough:
+            return count
+    return count
 
 
 def _checked_constraints(constraints: object) -> tuple[Constraint, ...]:
