@@ -50,7 +50,8 @@ class Evidence:
         n_rows, pairs = len(self._problem.X), np.sort(self.together.pairs, axis=1)
         places = np.unique(pairs[:, 0] * n_rows + pairs[:, 1], return_index=True)[1]
         places = places[pairs[places, 0] != pairs[places, 1]]
-        upper = csr_array((places + 1, pairs[places].T), shape=(n_rows, n_rows))
+        ends = pairs[places].T.astype(np.int32)  # SciPy 1.14 spans no tree over wider indices
+        upper = csr_array((places + 1, ends), shape=(n_rows, n_rows))
         return upper + upper.T
 
     def search(self, start: int) -> tuple[Ints, Ints]:
