@@ -17,18 +17,27 @@ import pytest
         ("--ignore x,y,demand", "no numeric column"),
         ("--links absent.txt", "cannot read absent.txt"),
         ("--links .", "cannot read ."),
-        ("--size-min 1,2,3", "3 entries"),
+        ("--size-min 1,2,3", "--size-min has 3 entries"),
         ("-k 2..3 --size-min 1,2", "2 entries"),
         ("--size-min many", "--size-min needs a number"),
-        ("--size-min 1.5", "whole number"),
+        ("--size-min 1.5", "--size-min must be a whole number"),
         ("--capacity-max 5", "COLUMN=NUMBER"),
         ("--quota-min role:boss=1", "no row has 'boss'"),
         ("--max-diameter nan", "--max-diameter"),
         ("--density-radius 1", "--density-min-neighbors"),
-        ("--method best", "method must be"),
+        ("--method best", "--method must be"),
         ("--method sdp --ordering nns", "for --method rbba"),
         ("--time-limit soon", "--time-limit"),
-        ("--gap 5", "fraction"),
+        ("--time-limit -1", "--time-limit must be 0 or more"),
+        ("--gap 5", "--gap is a fraction"),
+        ("--n-jobs 0", "--n-jobs must not"),
+        ("--random-state -1", "--random-state must"),
+        ("--density-radius 1 --density-min-fraction 2", "--density-min-fraction must"),
+        ("--capacity-max demand=nan", "--capacity-max needs a number"),
+        ("--capacity-max demnd=5", "Did you mean 'demand'?"),
+        ("--group-size 3", "only one of -k and --group-size"),
+        ("--missing fill", "--missing must be"),
+        ("--apart iris.csv --output iris.csv", "it is an input"),
         ("--lat-lon", "--columns LATITUDE,LONGITUDE"),
         ("--lat-lon --standardize", "only one"),
         ("--encoding hex", "not a known text encoding"),
@@ -54,6 +63,20 @@ def test_bad_flags(run, folder, monkeypatch, flags, cause):
     assert {path: path.read_bytes() for path in folder.iterdir()} == before
 
 
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        ("", "give -k"),
+        ("--group-size 0", "at least 1"),
+        ("-k 2 --sample-weight w", "--sample-weight is zero"),
+        ("-k 2 --ignore w", "the table is too large"),
+        ("-k 2 --method rbba --certificate a.proof", "needs --method"),
+    ],
+)
+def test_the_librarys_refusals_speak_of_flags(run, flags, cause):
+    assert cause in run(f"solve - {flags}", status=2, input="x,w\n1,0\n1e200,0\n").stderr
+
+
 def test_a_missing_file(run):
     assert "cannot read absent.csv" in run("pareto absent.csv -k 2", status=2).stderr
 
@@ -71,7 +94,7 @@ def test_a_plot_without_matplotlib(run, monkeypatch):
 
 def test_a_distance_matrix_is_a_plain_warning(run):
     outcome = run("solve - -k 2", input="a,b,c\n0,1,4\n1,0,2\n4,2,0\n")
-    assert "warning: X looks like a distance matrix" in outcome.stderr
+    assert "warning: the table looks like a distance matrix" in outcome.stderr
     assert ".py" not in outcome.stderr
 
 

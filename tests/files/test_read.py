@@ -21,16 +21,6 @@ def features(path, **layout):
     return select_features(read_table(path, Layout(**layout)), None, {})
 
 
-@pytest.fixture
-def load(tmp_path):
-    def load(content, **layout):
-        path = tmp_path / "table.csv"
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return features(path, **layout)
-
-    return load
-
-
 class Saved:
     """A random table, saved in a random way."""
 
@@ -186,6 +176,8 @@ def test_common_forms(load, content, either_path):
             {"skip_rows": [range(2)]},
             [[1, 2, 3], [4, 5, 6]],
         ),
+        ("2 2\n1 2\n4 5\n", "line 1.*size of", {"skip_rows": [range(2)]}, [[1, 2], [4, 5]]),
+        ("2 2\n1 2\n4 5\n", "--no-header", {"header": False}, [[2, 2], [1, 2], [4, 5]]),
         ("n,x\na,1\nb,5\nTotal,6\n", "line 4.*totals", {"skip_rows": [range(4, 5)]}, [[1], [5]]),
     ],
 )
@@ -211,7 +203,7 @@ def test_what_is_ambiguous_is_asked_and_an_option_settles_it(
         ("x\noops\n1\n2\n", "line 2.*'oops' is not a number"),
         ("x,y\nn/a,n/a\n1,2\n3,4\n", "line 2.*'x'.*missing"),
         ("x,y\n1,\n2,\n3,\n4,7\n", "line 2.*'y'.*empty"),
-        ("x,y\n1,$5\n2,$6\n", r"line 2.*'y'.*'\$5' is not a number"),
+        ("x,y\n1,<5\n2,<6\n", r"line 2.*'y'.*'<5' is not a number"),
         ("".join(f"{i} {i % 3}.5\n" for i in range(1, 12)), "counts the rows"),
         (b"\x1f\x8b\x08\x00", "gzip"),
         (b"PK\x03\x04 cut short", "not a readable xlsx"),
@@ -239,6 +231,7 @@ def test_left_out_columns_come_with_reasons(load):
         ("x,class\n1.5,0\n2.5,0\n", "'class' is used as a coordinate"),
         ("x,y\n1,a\n2,b\n4,3\n", "'y' is left out as text"),
         ("x;y\n1.200;3\n2.500;4\n", "'2.500' is read as a fraction"),
+        ("3\n1.5\n7\n9\n", "may give the size of the table"),
         ("x\n1\n2\n4\n8\n15\n", "looks like totals"),
         ("größe,x\n1,2\n".encode("cp1252"), "read as cp1252"),
     ],
@@ -246,6 +239,11 @@ def test_left_out_columns_come_with_reasons(load):
 def test_doubtful_readings_warn(load, content, warning):
     with pytest.warns(UserWarning, match=warning):
         assert len(load(content).X)
+
+
+def test_a_heading_that_spans_two_rows_keeps_its_name(load):
+    found = load("Pupil,Marks,,Age\n,maths,art,\nAsh,5,6,9\nElm,7,8,9\n")
+    assert [column.name for column in found.used] == ["maths", "art", "Age"]
 
 
 def test_a_stated_encoding_is_used(load):

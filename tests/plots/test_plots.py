@@ -42,6 +42,17 @@ def test_clusters_of_any_shape(ax, rows, k):
     assert ax.collections[0].get_offsets().shape == (len(rows), 2)
 
 
+def test_small_plots_label_their_points(ax):
+    result = solve([[0, 0], [0, 0], [5, 5]], 2)
+    plots.clusters(result, row_names=["Ash", "Elm", r"$\oak$"], ax=ax)
+    assert [(text.get_text(), text.xy) for text in ax.texts] == [
+        ("Ash, Elm", (0, 0)),
+        (r"$\oak$", (5, 5)),
+    ]
+    assert len(plots.clusters(solve(X, 2), ax=Figure().subplots()).texts) == len(X)
+    assert not plots.clusters(solve(np.tile(X, (3, 1)), 1), ax=Figure().subplots()).texts
+
+
 def test_front(ax):
     front = pareto_front(X, 3)
     plots.front(front, ax=ax)

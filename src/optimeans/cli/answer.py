@@ -15,8 +15,11 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Answer:
+    source: str
+    """The name of the data file."""
     data: Data
     rules: Rules
+    notes: list[str]
     results: "Sequence[Result]"
     """Never empty. For an empty front it holds the result that says why."""
     front: "Front | None" = None

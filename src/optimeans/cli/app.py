@@ -58,17 +58,25 @@ def _command(function: Callable[..., int]) -> None:
 def solve(
     file: DataFile,
     k: Annotated[
-        str,
+        str | None,
         typer.Option(
             "-k", "--n-clusters", metavar="K", help="Clusters; 2..8 gives an elbow table."
         ),
-    ],
+    ] = None,
+    *,
     data: DataFlags,
     problem: ProblemFlags,
     search: SearchFlags,
     output: OutputFlags,
 ) -> int:
-    """Find the partition with the least within-cluster sum of squares (WCSS), and prove it."""
+    """Find the partition with the least within-cluster sum of squares (WCSS), and prove it.
+
+    Similar rows go together. Every column of numbers is used, except ids and codes. For example:
+
+    optimeans solve pupils.csv --group-size 4 --apart apart.csv --output groups.html
+    optimeans solve stops.csv -k 6 --lat-lon --capacity-max parcels=150 --output vans.xlsx
+    optimeans solve survey.csv -k 3 --equal-sizes --standardize --missing skip
+    """
     from optimeans.cli.run import run
 
     return run(file, k, data, problem, search, output, pareto=False)
@@ -77,7 +85,10 @@ def solve(
 @_command
 def pareto(
     file: DataFile,
-    k: Annotated[int, typer.Option("-k", "--n-clusters", metavar="K", help="Clusters.")],
+    k: Annotated[
+        int | None, typer.Option("-k", "--n-clusters", metavar="K", help="Clusters.")
+    ] = None,
+    *,
     data: DataFlags,
     problem: ProblemFlags,
     search: SearchFlags,
@@ -86,7 +97,7 @@ def pareto(
     """Find every best trade-off between WCSS and split, the least distance between clusters."""
     from optimeans.cli.run import run
 
-    return run(file, str(k), data, problem, search, output, pareto=True)
+    return run(file, None if k is None else str(k), data, problem, search, output, pareto=True)
 
 
 @_command

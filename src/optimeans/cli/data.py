@@ -6,16 +6,21 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from optimeans.cli.flags import DataFlags
 from optimeans.cli.spaces import Globe, Space, Standardized, latitude_and_longitude
+from optimeans.common.arrays import Ints
+from optimeans.files.column import Column
 from optimeans.files.features import Features, select_features
 from optimeans.files.read import read_table
-from optimeans.files.table import Column, Layout, Table
+from optimeans.files.table import Layout, Table
 
 
 @dataclass(frozen=True, eq=False)
 class Data:
     table: Table
+    """With all its rows. `features.complete` says which of them are clustered."""
     features: Features
     space: Space
     flags: DataFlags
@@ -26,7 +31,19 @@ class Data:
 
     @property
     def notes(self) -> list[str]:
-        return list(filter(None, [*self.table.notes, self.space.meaning]))
+        return list(filter(None, [*self.table.notes, *self.features.notes, self.space.meaning]))
+
+    @property
+    def skipped(self) -> list[int]:
+        return list(np.flatnonzero(~self.features.complete).tolist())
+
+    def for_every_row(self, labels: Ints) -> Any:
+        """An array with a label for each row of the table, which is None for a skipped one."""
+        if self.features.complete.all():
+            return labels
+        spread = np.full(len(self.table), None)
+        spread[self.features.complete] = labels.tolist()
+        return spread
 
     def recipe(self) -> dict[str, Any]:
         """The flags that give the same numbers again, for a certificate to keep."""
@@ -43,6 +60,8 @@ def read(path: Path, flags: DataFlags) -> Table:
         raise ValueError(f"--separator must be one character, 'tab' or 'space', not {separator!r}")
     if flags.decimal not in (None, ".", ","):
         raise ValueError(f"--decimal must be '.' or ',', not {flags.decimal!r}")
+    if flags.missing not in (None, "skip", "error"):
+        raise ValueError(f"--missing must be 'skip' or 'error', not {flags.missing!r}")
     if flags.standardize and flags.lat_lon:
         raise ValueError("--standardize would distort the kilometres of --lat-lon: give only one")
     parts = flags.skip_rows.split(",") if flags.skip_rows else []
@@ -52,8 +71,13 @@ def read(path: Path, flags: DataFlags) -> Table:
     )
 
 
-def select(table: Table, flags: DataFlags, roles: Mapping[Column, str]) -> Data:
-    """Columns with `roles`, such as weights, are coordinates only if --columns says so."""
+def select(
+    table: Table, flags: DataFlags, roles: Mapping[Column, str], judge_rows: bool = False
+) -> Data:
+    """Columns with `roles`, such as weights, are coordinates only if --columns says so.
+
+    `judge_rows` refuses rows of totals. A proof is checked on the rows that it was made for.
+    """
     ignored = dict.fromkeys(_named(table, flags.ignore or []), "ignored")
     chosen = None
     if flags.columns:
@@ -61,7 +85,9 @@ def select(table: Table, flags: DataFlags, roles: Mapping[Column, str]) -> Data:
     if flags.lat_lon:
         others = [column for column in table.columns if column not in ignored]
         chosen = latitude_and_longitude(chosen or others, in_order=bool(chosen))
-    features = select_features(table, chosen, {**ignored, **roles})
+    features = select_features(
+        table, chosen, {**ignored, **roles}, flags.missing == "skip", judge_rows
+    )
     if flags.lat_lon:
         return Data(table, features, Globe(table, features), flags)
     return Data(table, features, (Standardized if flags.standardize else Space)(features.X), flags)

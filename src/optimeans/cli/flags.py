@@ -22,6 +22,7 @@ _output = partial(_option, "Output")
 
 Text = str | None
 Texts = list[str] | None
+Paths = list[Path] | None
 
 
 @dataclass(frozen=True)
@@ -33,11 +34,17 @@ class DataFlags:
     ] = None
     ignore: Annotated[Texts, _columns("A,B", "Leave these out.")] = None
     standardize: Annotated[
-        bool, _columns(None, "Give each column a standard deviation of 1.", "--standardize")
+        bool,
+        _columns(
+            None, "Give each column the same say: a standard deviation of 1.", "--standardize"
+        ),
     ] = False
     lat_lon: Annotated[
         bool, _columns(None, "Cluster places on Earth. Distances are in km.", "--lat-lon")
     ] = False
+    missing: Annotated[
+        Text, _columns("skip", "Leave out rows with an empty cell. Without it they are an error.")
+    ] = None
     encoding: Annotated[Text, _file("NAME", "Such as utf-8 or cp1252.")] = None
     separator: Annotated[Text, _file("CHAR", "One character, 'tab' or 'space'.")] = None
     decimal: Annotated[Text, _file("CHAR", "The decimal mark: '.' or ','.")] = None
@@ -51,9 +58,22 @@ class DataFlags:
 @dataclass(frozen=True)
 class ProblemFlags:
     sample_weight: Annotated[Text, _columns("COLUMN", "Each row's weight in the WCSS.")] = None
-    id_column: Annotated[Text, _columns("COLUMN", "The ids that link files use.")] = None
+    id_column: Annotated[
+        Text, _columns("COLUMN", "The rows' names, if they are not found unaided.")
+    ] = None
+    group_size: Annotated[
+        int | None, _constraint("N", "Instead of -k: equal groups of about this many rows.")
+    ] = None
+    equal_sizes: Annotated[
+        bool, _constraint(None, "Sizes differ by at most one.", "--equal-sizes")
+    ] = False
+    apart: Annotated[Paths, _constraint("FILE", "Each line names rows to keep apart: A,B,C.")] = (
+        None
+    )
+    together: Annotated[Paths, _constraint("FILE", "Each line names rows to keep together.")] = None
     links: Annotated[
-        list[Path] | None, _constraint("FILE", "Lines of 'ML i j' and 'CL i j', rows from 0.")
+        Paths,
+        _constraint("FILE", "Lines of 'A,B,apart', or 'ML i j' and 'CL i j', rows from 0."),
     ] = None
     labels: Annotated[Text, _constraint("COLUMN", "Known labels. Blank is unknown.")] = None
     size_min: Annotated[
@@ -86,6 +106,10 @@ class ProblemFlags:
         float | None, _constraint("SHARE", "Least share of neighbours in a row's own cluster.")
     ] = None
 
+    @property
+    def link_files(self) -> list[Path]:
+        return [*(self.links or ()), *(self.apart or ()), *(self.together or ())]
+
 
 @dataclass(frozen=True)
 class SearchFlags:
@@ -104,7 +128,10 @@ class OutputFlags:
     output: Annotated[
         Path | None,
         _output(
-            "FILE", "Your rows with a cluster column: csv, tsv, xlsx or parquet.", "--output", "-o"
+            "FILE",
+            "Your rows with a cluster column (csv, tsv, xlsx, parquet), or a page (html).",
+            "--output",
+            "-o",
         ),
     ] = None
     plot: Annotated[Path | None, _output("FILE", "A picture: png, svg or pdf.")] = None
@@ -113,6 +140,9 @@ class OutputFlags:
     json: Annotated[bool, _output(None, "Print one JSON object.", "--json")] = False
     distances: Annotated[
         bool, _output(None, "Report split and diameter even for a long table.", "--distances")
+    ] = False
+    overwrite: Annotated[
+        bool, _output(None, "Replace files that are not earlier outputs too.", "--overwrite")
     ] = False
 
     def certificate_path(self, tag: str) -> Path | None:
@@ -137,6 +167,7 @@ def grouped(command: Callable[..., int]) -> Callable[..., int]:
             flags[name] = group(**{field.name: flags.pop(field.name) for field in fields(group)})
         return command(**flags)
 
+    parameters = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in parameters]
     call.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     call.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return call

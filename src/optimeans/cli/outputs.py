@@ -2,74 +2,107 @@
 
 import os
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
 from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
 
+from optimeans.cli import keeping
 from optimeans.cli.answer import Answer
+from optimeans.cli.data import Data
 from optimeans.cli.flags import OutputFlags
+from optimeans.cli.groups import Grid, Groups, verdict
+from optimeans.cli.page import page
+from optimeans.cli.pictures import bounds_picture, main_picture
 from optimeans.cli.terminal import tell
 from optimeans.common.atomic import atomic_write, check_writable
-from optimeans.files.table import Table
-from optimeans.files.write import check_format, write_table
+from optimeans.common.wording import counted, listed
+from optimeans.files.cells import shown
+from optimeans.files.write import SUFFIXES, cells_to_defuse, check_fit, write_table
 
 _PICTURES = (".png", ".svg", ".pdf")
+_PAGES = (".html", ".htm")
+_MOST_MEMBERS = 200
+
+_Writer = Callable[[Path], None]
 
 
 class Outputs:
-    def __init__(self, flags: OutputFlags, inputs: list[Path], several: bool) -> None:
+    def __init__(self, flags: OutputFlags, inputs: list[Path], tags: list[str] | None) -> None:
+        """`tags` are those of the results to come, or None if they are not known yet."""
         self._flags, self._inputs = flags, inputs
         self._claimed: set[Path] = set()
-        if flags.output:
-            check_format(flags.output)
-        if several and flags.plot_bounds:
+        if tags != [""] and flags.plot_bounds:
             raise ValueError("--plot-bounds draws one search, so it needs `solve` with a single -k")
+        if flags.output:
+            _require_suffix(flags.output, (*SUFFIXES, *_PAGES))
+            self._claim(flags.output, keeping.is_output)
         for picture in filter(None, (flags.plot, flags.plot_bounds)):
-            if picture.suffix.lower() not in _PICTURES:
-                raise ValueError(f"cannot write {picture}: it must end in {', '.join(_PICTURES)}")
+            _require_suffix(picture, _PICTURES)
             import_module("optimeans.plots")  # says so now if matplotlib is missing
-        for path in filter(None, (flags.output, flags.plot, flags.plot_bounds, flags.certificate)):
-            self._claim(path)
+            self._claim(picture, keeping.is_picture)
+        for path in filter(None, map(flags.certificate_path, tags or ["_1"])):
+            self._claim(path, keeping.is_certificate)
 
-    def check_table(self, table: Table) -> None:
-        if self._flags.output:
-            check_format(self._flags.output, table)
+    def check(self, data: Data) -> list[str]:
+        """Refuse a table that --output cannot hold, and give notes on what it will change."""
+        if not (path := self._flags.output):
+            return []
+        check_fit(path, data.table)
+        numeric = data.features.used if data.features.complete.all() else []
+        if not (cells := cells_to_defuse(path, data.table, numeric)):
+            return []
+        return [
+            f"In {path}, a leading ' (apostrophe) keeps a spreadsheet from running "
+            f"{counted(len(cells), 'cell')} such as {shown(cells[0])} as a formula. "
+            "An xlsx output needs none."
+        ]
 
-    def write(self, answer: Answer) -> None:
-        flags, results = self._flags, answer.tagged()
-        clusters = {
-            f"cluster{tag}": result.labels
-            for tag, result in results.items()
-            if result.labels is not None
-        }
-        if flags.output and clusters:
-            write_table(flags.output, answer.data.table, clusters)
-        _announce(flags.output, bool(clusters))
-        for tag, result in results.items():
-            path = flags.certificate_path(tag)
-            if path and result.certificate is not None:
-                if tag:
-                    self._claim(path)
-                result.certificate.save(path, notes=answer.data.recipe())
-            _announce(path, result.certificate is not None)
-        if flags.plot and clusters:
-            _save_picture(flags.plot, _main_picture(answer))
-        _announce(flags.plot, bool(clusters))
-        if flags.plot_bounds:
-            from optimeans import plots
+    def write(self, answer: Answer) -> bool:
+        """True if every file went where it was asked for. One failure does not stop the rest."""
+        saved = []
+        for path, writer in self._writers(answer):
+            if path and writer:
+                saved.append(keeping.save(path, writer))
+            elif path:
+                tell(f"Did not write {path}: there is nothing to put in it")
+        return all(saved)
 
-            _save_picture(flags.plot_bounds, partial(plots.bounds, answer.results[0]))
-        _announce(flags.plot_bounds, True)
+    def _writers(self, answer: Answer) -> Iterator[tuple[Path | None, _Writer | None]]:
+        flags = self._flags
+        found = any(result.labels is not None for result in answer.results)
+        yield flags.output, partial(_write_output, answer) if found else None
+        for tag, result in answer.tagged().items():
+            proof = result.certificate
+            write = None if proof is None else partial(self._write_proof, proof.save, answer.data)
+            yield flags.certificate_path(tag), write
+        yield flags.plot, partial(_write_picture, main_picture, answer) if found else None
+        yield flags.plot_bounds, partial(_write_picture, bounds_picture, answer)
 
-    def _claim(self, path: Path) -> None:
+    def _write_proof(self, save: Callable[..., None], data: Data, path: Path) -> None:
+        if Path(os.path.realpath(path)) not in self._claimed:  # a front's length was not known
+            self._claim(path, keeping.is_certificate)
+        save(path, notes=data.recipe())
+
+    def _claim(self, path: Path, is_own: Callable[[Path], bool]) -> None:
         if any(_is_same_file(path, source) for source in self._inputs):
-            raise ValueError(f"cannot write {path}: it is an input, and would be lost")
+            raise FileExistsError(f"cannot write {path}: it is an input, and would be lost")
         if (real := Path(os.path.realpath(path))) in self._claimed:
-            raise ValueError(f"cannot write {path}: it is named for two outputs")
+            raise FileExistsError(f"cannot write {path}: it is named for two outputs")
         check_writable(path)
+        if path.exists() and path.stat().st_size and not (self._flags.overwrite or is_own(path)):
+            raise FileExistsError(
+                f"cannot write {path}: it holds something other than an earlier output, which "
+                "would be lost. Choose another name, or give --overwrite"
+            )
         self._claimed.add(real)
+
+
+def _require_suffix(path: Path, suffixes: tuple[str, ...]) -> None:
+    if path.suffix.lower() not in suffixes:
+        raise ValueError(f"cannot write {path}: its name must end in {', '.join(suffixes)}")
 
 
 def _is_same_file(path: Path, source: Path) -> bool:
@@ -80,33 +113,34 @@ def _is_same_file(path: Path, source: Path) -> bool:
     return False
 
 
-def _announce(path: Path | None, written: bool) -> None:
-    if path:
-        tell(f"Wrote {path}" if written else f"Did not write {path}: there is nothing to put in it")
+def _write_output(answer: Answer, path: Path) -> None:
+    if path.suffix.lower() in _PAGES:
+        picture = main_picture(answer, "svg", in_a_page=True) if find_spec("matplotlib") else None
+        with atomic_write(path) as file:
+            file.write(page(answer, picture).encode())
+        return
+    clusters = {
+        f"cluster{tag}": answer.data.for_every_row(result.labels)
+        for tag, result in answer.tagged().items()
+        if result.labels is not None
+    }
+    summary = _summary_sheet(answer) if path.suffix.lower() == ".xlsx" else []
+    write_table(path, answer.data.table, clusters, summary)
 
 
-def _main_picture(answer: Answer) -> Callable[..., object]:
-    from optimeans import plots
-
-    data = answer.data
-    if answer.front is not None:
-        return partial(plots.front, answer.front, distance=data.space.outer_distance)
-    if answer.elbow:
-        return partial(plots.elbow, answer.results)
-    coordinates, names = data.features.X, data.names
-    if data.flags.lat_lon:
-        coordinates, names = coordinates[:, ::-1], names[::-1]
-    elif len(names) > 2:
-        coordinates = data.space.X
-    return partial(plots.clusters, answer.results[0], coordinates=coordinates, names=names)
+def _summary_sheet(answer: Answer) -> Grid:
+    rows: Grid = []
+    for tag, result in answer.tagged().items():
+        if result.labels is not None:
+            groups = Groups(answer, result)
+            headings, *clusters = groups.in_numbers()
+            rows.append([f"cluster{tag}", *headings[1:], answer.rules.members_heading.lower()])
+            for cells, members in zip(clusters, groups.members(), strict=True):
+                rows.append([*cells, listed((name[:150] for name in members), _MOST_MEMBERS)])
+            rows += [[], [verdict(answer, result)], []]
+    return rows[:-1]
 
 
-def _save_picture(path: Path, draw: Callable[..., object]) -> None:
-    from matplotlib.figure import Figure
-
-    from optimeans.plots.style import FIGURE_INCHES
-
-    figure = Figure(FIGURE_INCHES, layout="constrained")
-    draw(ax=figure.subplots())
+def _write_picture(draw: Callable[[Answer, str], bytes], answer: Answer, path: Path) -> None:
     with atomic_write(path) as file:
-        figure.savefig(file, format=path.suffix.lower()[1:], dpi=150)
+        file.write(draw(answer, path.suffix.lower()[1:]))

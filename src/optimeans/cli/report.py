@@ -4,14 +4,14 @@ import json
 import math
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from optimeans.cli.answer import Answer
 from optimeans.cli.data import Data
 from optimeans.cli.flags import OutputFlags
+from optimeans.cli.group_table import print_groups
+from optimeans.cli.groups import Groups, verdict
+from optimeans.cli.in_flags import conflict_in_flags
 from optimeans.cli.terminal import inert
 from optimeans.common.wording import Facts, listed, number, percent, printable
-from optimeans.constraints import Capacity, Constraint, Density, Diameter, Split
 
 if TYPE_CHECKING:
     from optimeans.solver.result import Result
@@ -27,17 +27,14 @@ def show(answer: Answer, flags: OutputFlags) -> None:
     if flags.json:
         print_json(_as_json(answer, measured, flags))
     elif answer.elbow or answer.front:
-        print_facts(_problem_facts(answer))
+        print_facts(problem_facts(answer))
         _print_results(answer)
     else:
         result = answer.results[0]
-        space = answer.data.space
-        facts = summary.facts(
-            result, (lambda d: number(space.outer_distance(d)) + space.unit) if measured else None
-        )
-        if result.conflict is not None:
-            facts.append(("Conflict", _conflict(answer, result)))
-        print_facts([*_problem_facts(answer), ("", ""), *facts])
+        print_facts([*problem_facts(answer), ("", ""), *result_facts(answer, result, measured)])
+        if result.labels is not None:
+            print_groups(answer, Groups(answer, result))
+        print("\n" + verdict(answer, result))
 
 
 def print_json(content: dict[str, Any]) -> None:
@@ -62,8 +59,12 @@ def print_facts(facts: Facts) -> None:
 
 def data_facts(data: Data) -> Facts:
     left_out = [f"{printable(column.name)} ({why})" for column, why in data.features.left_out]
+    rows = f"{len(data.space.X):,}"
+    if skipped := data.skipped:
+        places = listed(map(data.table.place, skipped[:5]), 5) + ", ..." * (len(skipped) > 5)
+        rows += f", and {len(skipped):,} skipped for a missing value: {places}"
     facts = [
-        ("Rows", f"{len(data.table):,}"),
+        ("Rows", rows),
         ("Columns used", listed(map(printable, data.names), 60)),
         ("Left out", listed(left_out, 60) or "none"),
     ]
@@ -72,41 +73,37 @@ def data_facts(data: Data) -> Facts:
 
 def data_json(data: Data) -> dict[str, Any]:
     left_out = {column.name: why for column, why in data.features.left_out}
-    return {"columns": data.names, "left_out": left_out, "notes": data.notes}
+    about = {"columns": data.names, "left_out": left_out, "notes": data.notes}
+    return about | {"skipped_rows": data.skipped}
 
 
-def _problem_facts(answer: Answer) -> Facts:
-    words = listed(map(printable, answer.rules.words.values()), 20, "\n")
-    return [*data_facts(answer.data), ("Constraints", words or "none")]
+def problem_facts(answer: Answer) -> Facts:
+    words = listed(map(printable, answer.rules.words), 20, "\n")
+    notes = [("Note", printable(note)) for note in answer.notes]
+    return [*data_facts(answer.data), *notes, ("Constraints", words or "none")]
+
+
+def result_facts(answer: Answer, result: "Result", measured: bool) -> Facts:
+    from optimeans.solver.result import facts
+
+    space = answer.data.space
+    found = facts(
+        result, (lambda d: number(space.outer_distance(d)) + space.unit) if measured else None
+    )
+    return found + ([("Conflict", _conflict(answer, result))] if result.conflict else [])
+
+
+def front_facts(answer: Answer) -> Facts:
+    if not answer.front:
+        return []
+    proven = answer.front.complete
+    return [("Front", "complete and proven" if proven else "not proven: points may be missing")]
 
 
 def _conflict(answer: Answer, result: "Result") -> str:
-    """The conflict knows ids if it is told them, but neither column names nor kilometres."""
     assert result.conflict is not None
-    ids = answer.rules.id_column
-    described = result.conflict.describe([printable(key) for key in ids.as_keys()] if ids else None)
-    sources = [
-        printable(words)
-        for constraint, words in answer.rules.words.items()
-        if any(_comes_from(part, constraint) for part in result.conflict.constraints)
-    ]
-    lines = [described, f"From: {listed(sources, 20, '; ')}"] if sources else [described]
-    by_distance = (
-        isinstance(part, Density | Diameter | Split) for part in result.conflict.constraints
-    )
-    if answer.data.flags.lat_lon and any(by_distance):
-        lines.insert(1, "These distances are straight lines, a little shorter than the surface.")
-    return "\n".join(lines)
-
-
-def _comes_from(part: Constraint, whole: Constraint) -> bool:
-    if isinstance(part, Capacity) and isinstance(whole, Capacity):
-        return np.array_equal(part.values, whole.values) and _same_side(part, whole)
-    return type(part) is type(whole) and _same_side(part, whole)
-
-
-def _same_side(part: Constraint, whole: Constraint) -> bool:
-    return (getattr(part, "min", None) is None) == (getattr(whole, "min", None) is None)
+    rules = answer.rules.for_count(result._problem.n_clusters)
+    return conflict_in_flags(result.conflict, rules, answer.rules.row_names())
 
 
 def _print_results(answer: Answer) -> None:
@@ -134,8 +131,7 @@ def _print_results(answer: Answer) -> None:
         )
     Console().print(table)
     if front:
-        state = "complete and proven" if front.complete else "not proven: points may be missing"
-        print_facts([("Front", state)])
+        print_facts(front_facts(answer))
     elif refused := [result for result in answer.results if result.conflict is not None]:
         where = f"With k = {refused[0]._problem.n_clusters}:\n"
         print_facts([("Conflict", where + _conflict(answer, refused[0]))])
@@ -148,7 +144,8 @@ def _as_json(answer: Answer, measured: bool, flags: OutputFlags) -> dict[str, An
         results.append(
             _result_json(answer, result, measured) | {"certificate": saved and str(saved)}
         )
-    about = data_json(answer.data) | {"constraints": list(answer.rules.words.values())}
+    about = data_json(answer.data) | {"constraints": answer.rules.words}
+    about["notes"] += answer.notes
     if answer.front is not None:
         conflict = None if answer.front else results[0]["conflict"]
         found = results if answer.front else []
@@ -175,6 +172,8 @@ def _result_json(answer: Answer, result: "Result", measured: bool) -> dict[str, 
         "seconds": result.seconds,
         "sizes": None if result.sizes is None else result.sizes.tolist(),
         "centers": None if result.centers is None else space.restored(result.centers).tolist(),
-        "labels": None if result.labels is None else result.labels.tolist(),
+        "labels": None
+        if result.labels is None
+        else answer.data.for_every_row(result.labels).tolist(),
         "conflict": None if result.conflict is None else _conflict(answer, result),
     }

@@ -1,61 +1,110 @@
 """From flags to constraints and weights."""
 
-import math
 import warnings
 from collections.abc import Iterator
 
 import numpy as np
 
+from optimeans.cli.categories import question_lookalikes
+from optimeans.cli.data import Data
 from optimeans.cli.flags import ProblemFlags
-from optimeans.cli.spaces import Space
+from optimeans.cli.in_flags import reworded
+from optimeans.cli.linked import Linked
+from optimeans.cli.rule import Rule
+from optimeans.cli.totals import Totals, columns_of_totals
 from optimeans.common.arguments import non_negative
 from optimeans.common.arrays import Floats
-from optimeans.constraints import (
-    CannotLink,
-    Capacity,
-    Constraint,
-    Density,
-    Diameter,
-    Labels,
-    MustLink,
-    Size,
-    Split,
-)
-from optimeans.files import limits
-from optimeans.files.cells import is_missing, key_of, shown
-from optimeans.files.links import read_links, rows_by_id
-from optimeans.files.table import Column, Table
+from optimeans.constraints import Density, Diameter, Labels, Size, Split
+from optimeans.files.cells import is_missing, shown
+from optimeans.files.column import Column
+from optimeans.files.table import Table
 
-Bound = float | list[float]
+
+def roles(flags: ProblemFlags, table: Table) -> dict[Column, str]:
+    """The columns that the flags draw on, each with the first reason."""
+    named = [
+        (flags.id_column, "the ids"),
+        (flags.sample_weight, "the weights"),
+        (flags.labels, "the labels"),
+        *columns_of_totals(flags, table),
+    ]
+    return {table.column(name): role for name, role in reversed(named) if name}
 
 
 class Rules:
-    """The constraints, each in the user's words, and the columns that they draw on."""
+    """The constraints, each in the user's words, and the names of the rows."""
 
-    def __init__(self, flags: ProblemFlags, table: Table) -> None:
-        self._flags, self._table = flags, table
-        self.roles: dict[Column, str] = {}
-        self.words: dict[Constraint, str] = {}
-        self.id_column = self._column(flags.id_column, "the ids") if flags.id_column else None
+    def __init__(self, flags: ProblemFlags, data: Data, counts: range) -> None:
+        self._flags, self._data, self._counts = flags, data, counts
+        self._table = data.table.only(data.features.complete)
+        linked = Linked(flags, data)
+        totals = Totals(flags, self._table, counts)
+        self.names, self.notes = linked.names, [*linked.notes, *totals.notes]
         self.weight = self._weight(flags.sample_weight) if flags.sample_weight else None
-        self.words.update(self._links())
-        self.words.update(self._labels())
-        self.words.update(self._sizes())
-        self.words.update(self._totals())
+        self._fixed = [*linked.rules, *self._labels(), *totals.rules]
+        with reworded():
+            self._fixed += self._distances()
+        equal = flags.equal_sizes or flags.group_size is not None
+        self._equal = {count: [self._equal_sizes(count)] if equal else [] for count in counts}
 
-    def add_distances(self, space: Space) -> None:
-        """These wait for the space, which waits for the roles."""
-        flags = self._flags
+    def for_count(self, n_clusters: int) -> list[Rule]:
+        return [*self._equal[n_clusters], *self._fixed]
+
+    @property
+    def words(self) -> list[str]:
+        return [rule.words for rule in self.for_count(self._counts[0])]
+
+    def row_names(self) -> list[str]:
+        """Of the rows that are clustered. Without a name, a row has its number in the file."""
+        rows = np.flatnonzero(self._data.features.complete).tolist()
+        if self.names is None:
+            return list(map(str, rows))
+        keys = self.names.as_keys()
+        return [keys[row] or f"row {row}" for row in rows]
+
+    @property
+    def members_heading(self) -> str:
+        return "Members" if self.names else "Rows (from 0)"
+
+    def _equal_sizes(self, count: int) -> Rule:
+        least, most = len(self._table) // count, -(-len(self._table) // count)
+        sizes = f" of {least} or {most}" if least < most else f" of {least}"
+        words = "equal sizes" + sizes * (len(self._counts) == 1)
+        flag = "--equal-sizes" if self._flags.group_size is None else "--group-size"
+        return Rule(Size(least, most), words, flag)
+
+    def _weight(self, name: str) -> Floats:
+        column = self._table.column(name)
+        weight = self._table.numbers(column)
+        if (negative := weight < 0).any():
+            raise ValueError(f"{self._table.at(int(negative.argmax()), column)}: a negative weight")
+        return weight
+
+    def _labels(self) -> Iterator[Rule]:
+        if self._flags.labels:
+            column = self._table.column(self._flags.labels)
+            keys = column.as_keys()
+            unknown = {key for key in set(keys) if key == "-1" or is_missing(key)}
+            for key in sorted(filter(str.isalpha, unknown)):
+                if key.lower() != "nan":
+                    warnings.warn(f"the label {shown(key)} is taken as unknown", stacklevel=2)
+            question_lookalikes(column.name, sorted(set(keys) - unknown))
+            known = [None if key in unknown else key for key in keys]
+            words = f"{len(known) - known.count(None):,} known labels in {shown(column.name)}"
+            yield Rule(Labels(known), words, f"--labels {column.name}")
+
+    def _distances(self) -> Iterator[Rule]:
+        flags, space = self._flags, self._data.space
 
         def inner(distance: float, flag: str) -> float:
             return space.inner_distance(non_negative(distance, flag))
 
         if (most := flags.max_diameter) is not None:
-            words = f"diameter at most {most:.12g}{space.unit}"
-            self.words[Diameter(inner(most, "--max-diameter"))] = words
+            flag, words = "--max-diameter", f"diameter at most {most:.12g}{space.unit}"
+            yield Rule(Diameter(inner(most, flag)), words, flag)
         if (least := flags.min_split) is not None:
-            words = f"split at least {least:.12g}{space.unit}"
-            self.words[Split(inner(least, "--min-split"))] = words
+            flag, words = "--min-split", f"split at least {least:.12g}{space.unit}"
+            yield Rule(Split(inner(least, flag)), words, flag)
         count, share = flags.density_min_neighbors, flags.density_min_fraction
         if (flags.density_radius is None) != (count is None and share is None):
             raise ValueError(
@@ -65,97 +114,8 @@ class Rules:
             within = f"of the rows within {radius:.12g}{space.unit} of a row are in its cluster"
             radius = inner(radius, "--density-radius")
             if count is not None:
-                self.words[Density(radius, min_neighbors=count)] = f"at least {count} {within}"
+                words = f"at least {count} {within}"
+                yield Rule(Density(radius, min_neighbors=count), words, "--density-min-neighbors")
             if share is not None:
                 words = f"at least {100 * share:g}% {within}"
-                self.words[Density(radius, min_fraction=share)] = words
-
-    def _column(self, name: str, role: str) -> Column:
-        column = self._table.column(name)
-        self.roles.setdefault(column, role)
-        return column
-
-    def _weight(self, name: str) -> Floats:
-        column = self._column(name, "the weights")
-        weight = self._table.numbers(column)
-        if (negative := weight < 0).any():
-            raise ValueError(f"{self._table.at(int(negative.argmax()), column)}: a negative weight")
-        return weight
-
-    def _links(self) -> Iterator[tuple[Constraint, str]]:
-        paths = self._flags.links or []
-        ids = rows_by_id(self._table, self.id_column) if self.id_column and paths else None
-        for path in paths:
-            links = read_links(path, len(self._table), ids)
-            for kind, name, pairs in zip((MustLink, CannotLink), links._fields, links, strict=True):
-                if pairs:
-                    words = f"{len(pairs):,} {name}-link{'s' * (len(pairs) > 1)} from {path}"
-                    yield kind(pairs), words
-
-    def _labels(self) -> Iterator[tuple[Constraint, str]]:
-        if self._flags.labels:
-            column = self._column(self._flags.labels, "the labels")
-            keys = column.as_keys()
-            unknown = {key for key in set(keys) if key == "-1" or is_missing(key)}
-            for key in sorted(filter(str.isalpha, unknown)):
-                if key.lower() != "nan":
-                    warnings.warn(f"the label {shown(key)} is taken as unknown", stacklevel=2)
-            known = [None if key in unknown else key for key in keys]
-            count = len(known) - known.count(None)
-            yield Labels(known), f"{count:,} known labels in {shown(column.name)}"
-
-    def _sizes(self) -> Iterator[tuple[Constraint, str]]:
-        for side, text in (("min", self._flags.size_min), ("max", self._flags.size_max)):
-            if text is not None:
-                bound = _bound(text, f"--size-{side}", side)
-                yield Size(**{side: bound}), f"size {_limit(side, text)}"
-
-    def _totals(self) -> Iterator[tuple[Constraint, str]]:
-        for kind, values_of in (("capacity", self._amounts), ("quota", self._categories)):
-            for side in ("min", "max"):
-                flag = f"--{kind}-{side}"
-                for text in getattr(self._flags, f"{kind}_{side}") or ():
-                    subject, _, limit = text.rpartition("=")
-                    if not subject:
-                        raise ValueError(f"{flag} must be COLUMN=NUMBER, not {text!r}")
-                    bound = {side: _bound(limit, flag, side)}
-                    for values, name in values_of(subject):
-                        yield Capacity(values, **bound), f"{name} {_limit(side, limit)}"
-
-    def _amounts(self, name: str) -> Iterator[tuple[Floats, str]]:
-        column = self._column(name, "a capacity")
-        yield self._table.numbers(column), f"total {shown(column.name)}"
-
-    def _categories(self, subject: str) -> Iterator[tuple[Floats, str]]:
-        """`COLUMN` is every category in that column, and `COLUMN:VALUE` is one."""
-        name, colon, value = (
-            (subject, "", "") if self._table.find(subject) else subject.partition(":")
-        )
-        column = self._column(name, "a quota")
-        codes: dict[str, int] = {}
-        rows = np.array([codes.setdefault(key, len(codes)) for key in column.as_keys()])
-        if colon and key_of(value) not in codes:
-            raise ValueError(f"no row has {value!r} in column {shown(column.name)}")
-        categories = [key_of(value)] if colon else sorted(filter(None, codes))
-        limits.check(len(categories), limits.QUOTA_CATEGORIES, f"categories in {name!r}")
-        limits.check(len(categories) * len(rows), limits.CELLS, "rows times quota categories")
-        for category in categories:
-            values = (rows == codes[category]).astype(np.float64)
-            yield values, f"rows with {shown(column.name)} = {shown(category)}"
-
-
-def _bound(text: str, flag: str, side: str) -> Bound:
-    """One number, or one for each cluster, where `none` is no bound."""
-    absent = -math.inf if side == "min" else math.inf
-    try:
-        numbers = [absent if part.strip() == "none" else float(part) for part in text.split(",")]
-    except ValueError:
-        raise ValueError(
-            f"{flag} needs a number, or one for each cluster such as 6,4,4, not {text!r}"
-        ) from None
-    return numbers if len(numbers) > 1 else numbers[0]
-
-
-def _limit(side: str, text: str) -> str:
-    each = " (cluster by cluster)" if "," in text else ""
-    return f"at {'least' if side == 'min' else 'most'} {text.replace(',', ', ')}{each}"
+                yield Rule(Density(radius, min_fraction=share), words, "--density-min-fraction")

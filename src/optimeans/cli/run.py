@@ -7,53 +7,58 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from optimeans.cli import report
+from optimeans.cli.advice import advice
 from optimeans.cli.answer import Answer
+from optimeans.cli.counts import Counts
 from optimeans.cli.data import Data, read, select, span
 from optimeans.cli.flags import DataFlags, OutputFlags, ProblemFlags, SearchFlags
+from optimeans.cli.in_flags import reworded
 from optimeans.cli.outputs import Outputs
-from optimeans.cli.rules import Rules
+from optimeans.cli.rules import Rules, roles
 from optimeans.cli.terminal import Exit
-from optimeans.files import limits
+from optimeans.constraints import Constraint
+from optimeans.files.links import file_and_sheet
 
 if TYPE_CHECKING:
+    from optimeans.solver.pareto import Front
     from optimeans.solver.result import Result
 
 
 def run(
     file: Path,
-    k: str,
+    k: str | None,
     data_flags: DataFlags,
     problem: ProblemFlags,
     search: SearchFlags,
     output: OutputFlags,
     pareto: bool,
 ) -> Exit:
-    counts = span(k, "-k")
-    limits.check(counts[-1], limits.CLUSTERS, "clusters")
-    elbow = not k.strip().isdecimal()
-    options = _options(search) | {"certificate": output.certificate is not None}
-    outputs = Outputs(output, inputs=[file, *(problem.links or ())], several=pareto or elbow)
+    asked = Counts(k, problem.group_size)
+    asked.check()
+    with reworded():
+        options = _options(search) | {"certificate": output.certificate is not None}
+    tags = [f"_k{count}" for count in span(k, "-k")] if k and asked.is_range else [""]
+    inputs = [file, *(file_and_sheet(path)[0] for path in problem.link_files)]
+    outputs = Outputs(output, inputs, None if pareto else tags)
 
     table = read(file, data_flags)
-    rules = Rules(problem, table)
-    data = select(table, data_flags, rules.roles)
-    rules.add_distances(data.space)
-    outputs.check_table(table)
+    data = select(table, data_flags, roles(problem, table), judge_rows=True)
+    counts = asked.for_rows(len(data.space.X))
+    rules = Rules(problem, data, counts)
+    notes = [*rules.notes, *outputs.check(data), *advice(data)]
     if not output.output:
-        data.features.release_text(keep=rules.id_column)
-    if counts[-1] > len(table):
-        raise ValueError(f"-k is {counts[-1]}, but there are only {len(table)} rows")
-    for constraint in rules.words:
-        for count in (counts[0], counts[-1]):
-            constraint.validate(len(table), count)
+        data.features.release_text(keep=rules.names)
 
-    answer = _search(data, rules, counts, options, search.scheduler, pareto, elbow)
+    with reworded(rules.for_count(counts[0])):
+        results, front = _search(data, rules, counts, options, search.scheduler, pareto)
+    source = "standard input" if str(file) == "-" else file.name
+    answer = Answer(source, data, rules, notes, results, front, elbow=asked.is_range)
     # The answer is shown first, so that a full disk cannot lose it.
     try:
         report.show(answer, output)
     finally:
-        outputs.write(answer)
-    return answer.exit_status
+        written = outputs.write(answer)
+    return answer.exit_status if written else Exit.BAD_INPUT
 
 
 def _options(flags: SearchFlags) -> dict[str, Any]:
@@ -87,8 +92,7 @@ def _search(
     options: dict[str, Any],
     scheduler: str | None,
     pareto: bool,
-    elbow: bool,
-) -> Answer:
+) -> "tuple[Sequence[Result], Front | None]":
     from optimeans import pareto_front
     from optimeans.cli.first_run import announcing
     from optimeans.cli.progress import watching
@@ -97,19 +101,23 @@ def _search(
     races = options["method"] == "auto" and not options["certificate"]
     with ExitStack() as stack:
         stack.enter_context(announcing(with_helper=races and Options(**options).cores > 1))
-        options = options | {"constraints": list(rules.words), "sample_weight": rules.weight}
+        options = options | {"sample_weight": rules.weight}
         if scheduler:
             from optimeans.solver.cluster import connect
 
             options["executor"] = stack.enter_context(connect(scheduler))
         options["progress"] = stack.enter_context(watching())
         if pareto:
-            front = pareto_front(data.space.X, counts[0], **options)
-            return Answer(data, rules, list(front) or [front._last], front=front)
-        return Answer(data, rules, _solve_each(data, counts, options), elbow=elbow)
+            front = pareto_front(data.space.X, counts[0], _constraints(rules, counts[0]), **options)
+            return list(front) or [front._last], front
+        return _solve_each(data, rules, counts, options), None
 
 
-def _solve_each(data: Data, counts: range, options: dict[str, Any]) -> "Sequence[Result]":
+def _constraints(rules: Rules, count: int) -> list[Constraint]:
+    return [rule.constraint for rule in rules.for_count(count)]
+
+
+def _solve_each(data: Data, rules: Rules, counts: range, options: dict[str, Any]) -> "list[Result]":
     """The time limit covers them all. Each may use an equal share of what is left."""
     from optimeans import solve
 
@@ -118,7 +126,9 @@ def _solve_each(data: Data, counts: range, options: dict[str, Any]) -> "Sequence
         left = max(0.0, options["time_limit"] - sum(result.seconds for result in results))
         share: dict[str, Any] = {"time_limit": left / (len(counts) - done)}
         try:
-            results.append(solve(data.space.X, count, **(options | share)))
+            results.append(
+                solve(data.space.X, count, _constraints(rules, count), **options | share)
+            )
         except KeyboardInterrupt:  # between two searches
             if not results:
                 raise

@@ -7,8 +7,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from optimeans.common.arrays import Floats
+from optimeans.files.column import Column
 from optimeans.files.features import Features
-from optimeans.files.table import Column, Table
+from optimeans.files.table import Table
+from optimeans.files.vocabulary import LATITUDE, LONGITUDE, words_of
 
 _EARTH_RADIUS = 6371.0088
 """The mean radius in kilometres."""
@@ -69,9 +71,8 @@ class Globe(Space):
             if (outside := np.abs(degrees) > limit).any():
                 row = int(outside.argmax())
                 kind = "latitude" if limit == 90 else "longitude"
-                raise ValueError(
-                    f"{table.at(row, column)}: {degrees[row]:g} is not a {kind} in degrees"
-                )
+                place = table.only(features.complete).at(row, column)
+                raise ValueError(f"{place}: {degrees[row]:g} is not a {kind} in degrees")
         latitude, longitude = np.radians(features.X.T)
         flat = np.cos(latitude)
         self.X = _EARTH_RADIUS * np.column_stack(
@@ -94,16 +95,18 @@ class Globe(Space):
         return 2 * _EARTH_RADIUS * math.asin(min(1.0, distance / (2 * _EARTH_RADIUS)))
 
 
+def named_as_degrees(columns: Sequence[Column]) -> tuple[list[Column], list[Column]]:
+    """The columns that are named as a latitude, and those named as a longitude."""
+
+    def named(words: frozenset[str]) -> list[Column]:
+        return [c for c in columns if words.intersection(words_of(re.sub(r"\d", " ", c.name)))]
+
+    return named(LATITUDE), named(LONGITUDE)
+
+
 def latitude_and_longitude(columns: Sequence[Column], in_order: bool) -> list[Column]:
     """Find the two by name. Failing that, `in_order` trusts the order that the user gave."""
-    latitudes, longitudes = (
-        [
-            column
-            for column in columns
-            if re.search(rf"(?<![a-z])({words})(?![a-z])", column.name, re.I)
-        ]
-        for words in ("lat|latitude", "lon|lng|long|longitude")
-    )
+    latitudes, longitudes = named_as_degrees(columns)
     if in_order and len(columns) != 2:
         raise ValueError("with --lat-lon, --columns must name a latitude and a longitude")
     if in_order:

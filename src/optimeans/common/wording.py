@@ -37,6 +37,10 @@ def percent(gap: float) -> str:
     return "0%" if gap <= OPTIMALITY else f"{100 * gap:.3g}%"
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" + "s" * (count != 1)
+
+
 def listed(items: Iterable[str], most: int, separator: str = ", ") -> str:
     every = list(items)
     more = [f"and {len(every) - most:,} more"] if len(every) > most else []

@@ -8,9 +8,10 @@ from typing import Any
 from optimeans.common.arrays import Ints
 from optimeans.files import limits
 from optimeans.files.cells import Notation, shown, text_of
-from optimeans.files.header import find_top
+from optimeans.files.column import named_columns
+from optimeans.files.header import find_top, question_counts
 from optimeans.files.rows import Row, sample, usual_width
-from optimeans.files.table import Layout, Table, named_columns
+from optimeans.files.table import Layout, Table
 
 _BATCH_CELLS = 50_000
 
@@ -43,10 +44,12 @@ def assemble(
         table.notes.append(f"Skipped the text above the table, which begins {shown(title)}.")
     if top.names is None:
         table.notes.append("There is no header, so the columns are named by position.")
+    else:
+        table.header_line = top_rows[top.start - 1].line
     table.notation = (
         Notation(layout.decimal, grouped=True)
         if layout.decimal
-        else Notation.of((cell for row in data for cell in row.cells), separator)
+        else Notation.of([row.cells for row in data], separator)
     )
     if data and len(data[0].cells) == width and (body := shortcut(data[0])):
         columns, table.lines = body
@@ -55,6 +58,8 @@ def assemble(
         regular = _regular(chain(data, rows), width, separator, lines, table.notes)
         columns = _columns(regular, width, compact=separator is not None)
     table.columns = named_columns([*(top.names or ()), *[None] * width][:width], columns)
+    if top.names is None and layout.header is None:
+        question_counts(table)
     return table
 
 

@@ -17,7 +17,7 @@ from optimeans.files.table import Layout
 
 SPACE = " "
 _LONG_BYTES = 2**21
-_SEPARATORS = ("\t", ";", "|", ",", SPACE)  # the first wins a tie
+SEPARATORS = ("\t", ";", "|", ",", SPACE)  # the first wins a tie
 
 
 class TextFile:
@@ -33,6 +33,11 @@ class TextFile:
     def rows(self, separator: str, strict: bool = True) -> Iterator[Row]:
         """Start again from the top."""
         return wanted(self._split(separator, strict), self._layout.skip_rows)
+
+    def lines(self) -> Iterator[str]:
+        """Start again from the top."""
+        self._text.seek(0)
+        return chain([self._text.readline().lstrip("\ufeff")], self._text)
 
     def bulk(self, separator: str, first: Row) -> tuple[list[Any], Ints] | None:
         """Try to read a long file at once. If that fails, `rows` goes on where it was."""
@@ -60,24 +65,15 @@ class TextFile:
             return ";"  # also for a single column, whose commas separate nothing
         return max(scores, key=scores.__getitem__) if any(max(scores.values())) else ","
 
-    def separator_giving(self, width: int) -> str:
-        """The separator that gives the most rows of this width."""
-        extents = {
-            separator: [row.extent for row in rows if not row.is_remark]
-            for separator, rows in self._samples().items()
-        }
-        return max(extents, key=lambda key: (extents[key].count(width), extents[key][:1] != [1]))
-
     def _samples(self) -> dict[str, list[Row]]:
-        samples: dict[str, list[Row]] = {separator: [] for separator in _SEPARATORS}
+        samples: dict[str, list[Row]] = {separator: [] for separator in SEPARATORS}
         for separator, rows in samples.items():
             with suppress(ValueError):  # a wrong separator, or a fault that comes up again
                 rows.extend(sample(self.rows(separator, strict=False)))
         return samples
 
     def _split(self, separator: str, strict: bool) -> Iterator[Row]:
-        self._text.seek(0)
-        lines: Iterator[str] = chain([self._text.readline().lstrip("\ufeff")], self._text)
+        lines = self.lines()
         if separator == SPACE:
             lines = (line.replace("\t", " ").strip() + "\n" for line in lines)
         reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)

@@ -1,24 +1,26 @@
-"""Which columns of a table are coordinates."""
+"""Which columns of a table are coordinates, and which rows have them all."""
 
 import re
 import sys
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from datetime import date, time, timedelta
 
 import numpy as np
 
-from optimeans.common.arrays import Floats
-from optimeans.files.cells import is_meant_as_number, is_missing, shown, text_of
-from optimeans.files.table import Column, Table
+from optimeans.common.arrays import Bools, Floats
+from optimeans.common.wording import counted, listed
+from optimeans.files.cells import is_meant_as_number, is_missing, shown, text_of, unit_of
+from optimeans.files.column import Column
+from optimeans.files.identifiers import kind_of_identifier
+from optimeans.files.summary_rows import refuse_summary_rows
+from optimeans.files.table import Table
 
-_INDEX_NAME = re.compile(
-    r"(?i:id|index|idx|row|no\.?|nr\.?|#|unnamed: 0|__index_level_\d+__|.*[ _.-]id)|.*[a-z]I[dD]"
-)
-_LABEL_NAME = re.compile(r"class|label|target|cluster(_\w+)?", re.I)
-_TOTAL = re.compile(r"(grand |sub)?totals?:?|sum(me|a)?:?|gesamt:?|average:?|mean:?", re.I)
-_SURELY_COUNTING = 8
-"""With fewer rows than this, 1, 2, 3 may well be measurements."""
+TEXT = "text"
+
+_DATE = re.compile(r"\d{4,}-\d\d-\d\d([ T].*)?|\d\d?([./])\d\d?\2\d{4}( .*)?")
+_MEASURE = re.compile(r"[+-]?\d[\d.,]* ?((?:[^\W\d]|[°/])+[23]?)")
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,102 +29,129 @@ class Features:
     used: list[Column]
     left_out: list[tuple[Column, str]]
     """Each with the reason."""
+    complete: Bools
+    """Which rows of the table are in `X`."""
+    notes: list[str]
 
     def release_text(self, keep: Column | None) -> None:
         """Keep only the numbers of the used columns. As text they take three times the memory."""
         for column, numbers in zip(self.used, self.X.T, strict=True):
-            if column is not keep:
+            if column is not keep and self.complete.all():
                 column.cells = numbers
         if arrow := sys.modules.get("pyarrow"):
             arrow.default_memory_pool().release_unused()
 
 
 def select_features(
-    table: Table, chosen: Sequence[Column] | None, set_aside: Mapping[Column, str]
+    table: Table,
+    chosen: Sequence[Column] | None,
+    set_aside: Mapping[Column, str],
+    skip_missing: bool = False,
+    judge_rows: bool = True,
 ) -> Features:
     """Use the `chosen` columns, or else every numeric one that is neither set aside nor an id."""
     reasons = dict(set_aside)
-    numbers = {column: table.numbers(column) for column in chosen or ()}
+    numbers = {column: column.parsed(table.notation) for column in chosen or ()}
     for column in table.columns:
         if chosen is not None:
             reasons.setdefault(column, "not chosen")
         elif column not in reasons:
             parsed = column.parsed(table.notation)
-            if reason := _reason_to_leave_out(table, column, parsed):
+            if reason := column.role or _reason_to_leave_out(table, column, parsed):
                 reasons[column] = reason
             else:
                 numbers[column] = parsed
     left_out = [(column, reasons[column]) for column in table.columns if column not in numbers]
     if not numbers:
-        listed = ", ".join(f"{shown(column.name)} ({reason})" for column, reason in left_out[:20])
-        raise ValueError(f"there is no numeric column to cluster; left out: {listed}")
+        why = ", ".join(f"{shown(column.name)} ({reason})" for column, reason in left_out[:20])
+        raise ValueError(
+            f"there is no numeric column to cluster; left out: {why}. "
+            "--columns names the ones to use"
+        )
+    complete = _complete_rows(table, numbers, skip_missing)
     X = np.column_stack(list(numbers.values()))
-    _refuse_totals(table, X, [column for column, _ in left_out])
-    return Features(X, list(numbers), left_out)
+    notes = _notes_on_units(table, list(numbers))
+    if not complete.all():
+        X = X[complete]
+    if judge_rows:
+        kept = table.only(complete)
+        others = [kept.columns[table.columns.index(column)] for column, _ in left_out[:20]]
+        refuse_summary_rows(kept, X, others)
+    return Features(X, list(numbers), left_out, complete, notes)
 
 
 def _reason_to_leave_out(table: Table, column: Column, parsed: Floats) -> str | None:
-    if not np.isfinite(parsed).all():
-        return _kind_of_text(table, column, parsed)
-    if (parsed != np.floor(parsed)).any():
-        return None
-    name = shown(column.name)
-    id_name = _INDEX_NAME.fullmatch(column.name)
-    unique = (id_name or not column.named) and len(np.unique(parsed)) == len(parsed)
-    first = column is table.columns[0] and len(table.columns) > 1
-    under_blank_heading = first and not column.named and table.columns[1].named
-    if (id_name and unique) or under_blank_heading:
-        return "an id"
-    counts = len(parsed) >= _SURELY_COUNTING and parsed[0] in (0, 1) and all(np.diff(parsed) == 1)
-    if counts and first and not column.named:
-        raise ValueError(
-            f"column {name} counts the rows. Give --ignore 1 if it is an index, "
-            "or name the coordinates with --columns"
-        )
-    if id_name or (counts and first) or _LABEL_NAME.fullmatch(column.name):
+    finite = np.isfinite(parsed)
+    if 2 * finite.sum() < len(parsed) and (kind := _kind_of_text(column, finite)):
+        return kind
+    return kind_of_identifier(table, column, parsed[finite])
+
+
+def _kind_of_text(column: Column, finite: Bools) -> str | None:
+    """None for a column whose values are at least half numbers: its other cells are faults."""
+    # Judge the other cells from an even sample, which is exact for all but long tables.
+    numbers, others = int(finite.sum()), np.flatnonzero(~finite)
+    step = 1 + len(others) // 2_000
+    cells = [column.cell(row) for row in others[::step].tolist()]
+    present = [cell for cell in cells if not is_missing(cell)]
+    meant = numbers + step * sum(map(is_meant_as_number, present))
+    doubt = f"column {shown(column.name)} is left out as text, though"
+    if meant:
+        if 2 * meant >= numbers + step * len(present):
+            return None
+        warnings.warn(f"{doubt} some cells are numbers", stacklevel=2)
+        return "mostly text"
+    if not present:
+        return "empty"
+    if all(isinstance(c, date | time | timedelta) or _DATE.fullmatch(text_of(c)) for c in present):
+        return "a date"
+    units = {match and match[1] for match in map(_MEASURE.fullmatch, map(text_of, present))}
+    if len(units) == 1 and None not in units:
         warnings.warn(
-            f"column {name} is used as a coordinate, but looks like an id or a label; "
-            "--ignore leaves it out",
+            f"{doubt} {shown(present[0])} looks like a measurement; to use it, remove the unit",
             stacklevel=2,
         )
-    return None
+    return TEXT
 
 
-def _kind_of_text(table: Table, column: Column, parsed: Floats) -> str:
-    """Refuse a column that is at least half numbers: its other cells are faults."""
-    finite = np.isfinite(parsed)
-    numbers = int(finite.sum())
-    if 2 * numbers < len(parsed):
-        # Judge the other cells from an even sample, which is exact for all but long tables.
-        others = np.flatnonzero(~finite)
-        step = 1 + len(others) // 2_000
-        cells = [column.values(row, row + 1)[0] for row in others[::step].tolist()]
-        present = [cell for cell in cells if not is_missing(cell)]
-        meant = numbers + step * sum(map(is_meant_as_number, present))
-        if not meant:
-            return "text" if present else "empty"
-        if 2 * meant < numbers + step * len(present):
-            warnings.warn(
-                f"column {shown(column.name)} is left out as text, though some cells are numbers",
-                stacklevel=2,
-            )
-            return "mostly text"
+def _complete_rows(table: Table, numbers: Mapping[Column, Floats], skip_missing: bool) -> Bools:
+    """A cell that is neither a number nor missing is always an error."""
+    gaps = {}
+    for column, parsed in numbers.items():
+        if len(bad := np.flatnonzero(~np.isfinite(parsed))):
+            wrong = [row for row in bad.tolist() if not is_missing(column.cell(row))]
+            if wrong:
+                raise ValueError(f"{table.complaint(column, wrong)}. {_remedy(table, wrong)}")
+            gaps[column] = bad
+    complete = np.ones(len(table), dtype=bool)
+    for rows in gaps.values():
+        complete[rows] = False
+    if not gaps or (skip_missing and complete.any()):
+        return complete
+    column = min(gaps, key=lambda column: gaps[column][0])
+    first = table.complaint(column, gaps[column][:1].tolist())
+    counts = listed((f"{len(rows):,} in {shown(c.name)}" for c, rows in gaps.items()), 10)
+    cells, n_rows = sum(map(len, gaps.values())), int((~complete).sum())
+    if cells > 1:
+        first += f". In all, {cells:,} cells in {counted(n_rows, 'row')} have no value: {counts}"
+    if not complete.any():
+        raise ValueError(f"{first}. No row is complete: leave out a column with --ignore")
+    raise ValueError(
+        f"{first}. --missing skip leaves out such rows, and --ignore leaves out a column"
+    )
+
+
+def _remedy(table: Table, rows: list[int]) -> str:
     remedy = "Mend it, or leave out the column with --ignore"
-    if table.lines is not None and numbers == len(parsed) - 1:
-        remedy += f", or the row with --skip-rows {table.lines[int(finite.argmin())]}"
-    raise ValueError(f"{table.complaint(column, parsed)}. {remedy}")
+    if table.lines is not None and len(rows) == 1:
+        remedy += f", or the row with --skip-rows {table.lines[rows[0]]}"
+    return remedy
 
 
-def _refuse_totals(table: Table, X: Floats, others: list[Column]) -> None:
-    """A row of totals would become a far outlier, and a cluster of its own."""
-    last = len(X) - 1
-    if last < 2 or table.lines is None:
-        return
-    labelled = any(_TOTAL.fullmatch(text_of(column.values(last)[0])) for column in others)
-    with np.errstate(over="ignore", invalid="ignore"):
-        adds_up = np.isclose(X[:-1].sum(axis=0), X[-1], rtol=1e-3, atol=0) & (X[-1] != 0)
-    advice = f"--skip-rows {table.lines[last]} leaves it out"
-    if labelled and adds_up.any():
-        raise ValueError(f"{table.place(last)} holds totals, not data; {advice}")
-    if labelled or (adds_up.all() and last >= 4):
-        warnings.warn(f"{table.place(last)} is used, but looks like totals; {advice}", stacklevel=2)
+def _notes_on_units(table: Table, columns: list[Column]) -> list[str]:
+    examples = [
+        f"{shown(cell)} as {table.notation.parse(cell):.15g}"
+        for column in columns[:100]
+        if (cell := next(filter(unit_of, column.values(0, 20)), None))
+    ]
+    return [f"Read {listed(examples, 4)}, and the rest likewise."] if examples else []

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from optimeans.files.cells import Notation, is_meant_as_number, is_missing, shown, text_of
 from optimeans.files.rows import Row, usual_width
+from optimeans.files.table import Table
 
 
 class Top(NamedTuple):
@@ -31,7 +32,7 @@ def find_top(rows: list[Row], header: bool | None, separator: str | None) -> Top
                 raise ValueError(_two_headers(grid, before, rows[head], unit))
             doubt = f"{unit} {rows[head].line} is taken as the header, not {unit} {before.line}"
             warnings.warn(doubt, stacklevel=2)
-        return Top(grid.names_in(rows[head]), head + 1, rows[:head])
+        return Top(_headings(grid, rows, head), head + 1, rows[:head])
     if header is None and grid.is_numbered_header(rows[first], rows[first + 1 :], unit):
         return Top(rows[first].cells, first + 1, rows[:first])
     # Without a header, a damaged first row must not pass for a title.
@@ -39,6 +40,36 @@ def find_top(rows: list[Row], header: bool | None, separator: str | None) -> Top
     if header is None and start == first > 0:
         _refuse_short_header(rows[first - 1], rows[first], grid.width, separator)
     return Top(None, start, rows[:start])
+
+
+def question_counts(table: Table) -> None:
+    """Without a header, a first row of `4 2` may say that four rows of two numbers follow."""
+    first = [text_of(column.cell(0)) for column in table.columns[:4]]
+    rows, width = str(len(table) - 1), str(len(table.columns))
+    if len(table) < 3 or len(first) > 3 or rows not in first[:2] or not "".join(first).isdigit():
+        return
+    assert table.lines is not None
+    doubt = (
+        f"{table.place(0)}, {shown(' '.join(first))}, may give the size of the table. If so, "
+        f"leave it out with --skip-rows {table.lines[0]}; if it is data, give --no-header"
+    )
+    if first[:2] in ([rows, width], [width, rows]):
+        raise ValueError(doubt)
+    below = (text_of(cell) for column in table.columns for cell in column.values(1, 20))
+    if first[0] == rows and (len(first) == 1 or not all(map(str.isdigit, below))):
+        warnings.warn(doubt, stacklevel=2)
+
+
+def _headings(grid: "_Grid", rows: list[Row], head: int) -> list[Any]:
+    """In a header of two rows, a heading that spans both is saved in the upper one."""
+    names = list(grid.names_in(rows[head]) or ())
+    upper = rows[head - 1]
+    if head and upper.line + 1 == rows[head].line and sum(map(bool, upper.cells)) > 1:
+        for j, cell in enumerate(upper.cells[: len(names)]):
+            may_be_index = j == 0 and j in grid.numeric
+            if not text_of(names[j]) and j in grid.filled and not may_be_index:
+                names[j] = cell
+    return names
 
 
 class _Grid:

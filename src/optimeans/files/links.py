@@ -1,124 +1,171 @@
-"""Link files: `ML i j`, `i j 1` and `i j -1`, or a table of ids."""
+"""Files of rows that belong together or apart.
 
-import re
+Such a file is too short and too ragged to show its separator, its sheet or what its names refer
+to. So each reading is tried on its first lines, and the one that fits the table is taken.
+"""
+
 import warnings
-from collections.abc import Iterable, Mapping
-from contextlib import closing
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack, closing, suppress
+from functools import partial
+from itertools import islice
 from pathlib import Path
-from typing import IO, Any, NamedTuple
+from typing import IO, NamedTuple
 
-from optimeans.files.cells import Notation, is_number, key_of, shown, text_of
-from optimeans.files.delimited import TextFile
-from optimeans.files.rows import Row
-from optimeans.files.sheets import sheet_rows
+from optimeans.files import vocabulary
+from optimeans.files.cells import is_number, shown, text_of
+from optimeans.files.delimited import SEPARATORS, TextFile
+from optimeans.files.link_lines import LineError, Link, filled, group, is_header, kind_of, link
+from optimeans.files.names import Naming, RowNames, RowNumbers
+from optimeans.files.rows import Row, wanted
+from optimeans.files.sheets import sheet_named, sheets_of
 from optimeans.files.source import opened
-from optimeans.files.table import Column, Layout, Table
+from optimeans.files.table import Layout
 from optimeans.files.typed import read_npy, read_parquet
 
-_TOGETHER = dict.fromkeys(("ml", "must", "mustlink", "together", "same"), True) | dict.fromkeys(
-    ("cl", "cannot", "cannotlink", "apart", "different"), False
-)
-_KIND_HEADINGS = ("kind", "type", "link", "relation", "constraint")
-_FORMS = "a link is 'ML i j', 'CL i j', 'i j 1' or 'i j -1'"
+_TRIED_LINES = 30
+
+_Source = Callable[[], Iterable[Row]]
 
 
 class Links(NamedTuple):
-    must: list[tuple[int, int]]
-    cannot: list[tuple[int, int]]
+    links: list[Link]
+    naming: Naming
 
 
-def rows_by_id(table: Table, column: Column) -> dict[str, int]:
-    rows: dict[str, int] = {}
-    for row, key in enumerate(column.as_keys()):
-        if not key:
-            raise ValueError(f"{table.at(row, column)}: the id is empty")
-        if rows.setdefault(key, row) != row:
-            raise ValueError(
-                f"{table.at(row, column)}: the id {shown(key)} is also on {table.place(rows[key])}"
-            )
-    return rows
+def file_and_sheet(path: Path) -> tuple[Path, str | None]:
+    """`class.xlsx:rules` is a sheet of a workbook."""
+    book, colon, sheet = str(path).rpartition(".xlsx:")
+    return (Path(book + ".xlsx"), sheet) if colon and not path.exists() else (path, None)
 
 
-def read_links(path: Path, n_rows: int, ids: Mapping[str, int] | None = None) -> Links:
-    """With `ids`, both ends of every link are ids. Without, they are rows counted from 0."""
-    links, ends = Links([], []), _Ends(n_rows, ids)
-    with opened(path) as (file, kind):
-        unit = "line" if kind == "text" else "row"
-        rows = (row for row in _rows(file, kind) if not row.is_remark)
-        for count, row in enumerate(rows):
-            cells = [cell for cell in row.cells if text_of(cell)]
-            if count == 0 and ends.is_header(cells):
-                continue
-            try:
-                together, first, second = ends.link(cells)
-            except ValueError as error:
-                raise ValueError(f"{unit} {row.line}: {error}") from None
-            (links.must if together else links.cannot).append((first, second))
-    if not links.must and not links.cannot:
+def read_links(path: Path, namings: Sequence[Naming], together: bool | None = None) -> Links:
+    """Given `together`, each line lists rows. Without it, each line is a pair and its kind.
+
+    Of the `namings` that fit, the first is used.
+    """
+    path, sheet = file_and_sheet(path)
+    with opened(path) as (file, kind), ExitStack() as stack:
+        sources = _sources(file, kind, sheet, stack)
+        source = _best_source(sources, namings, together, sheets=kind == "xlsx")
+        rows = _lines(source())
+        readings = [_Reading.of(rows, naming, together) for naming in namings]
+        best = max(readings, key=lambda reading: reading.fit)
+        if best.faults:
+            line, fault = best.faults[0]
+            raise ValueError(f"{'line' if kind == 'text' else 'row'} {line}: {fault}")
+        _question_row_numbers(path, rows, best, readings)
+    if not best.links:
         warnings.warn(f"{path} holds no links", stacklevel=2)
-    return links
+    return Links(best.links, best.naming)
 
 
-def _rows(file: IO[bytes], kind: str) -> Iterable[Row]:
+class _Reading(NamedTuple):
+    naming: Naming
+    links: list[Link]
+    faults: list[tuple[int, LineError]]
+    fit: tuple[bool, int, int, int]
+    """Greater is better. Among failures, the nearest miss has the most useful complaint."""
+
+    @classmethod
+    def of(cls, rows: list[Row], naming: Naming, together: bool | None) -> "_Reading":
+        if rows and is_header(filled(rows[0].cells), naming, of_groups=together is not None):
+            rows = _without_comments(rows[0], rows[1:])
+        links, faults = [], []
+        for row in rows:
+            cells = filled(row.cells)
+            try:
+                links.append(
+                    link(cells, naming) if together is None else group(cells, naming, together)
+                )
+            except LineError as fault:
+                faults.append((row.line, fault))
+                if len(faults) > _TRIED_LINES:
+                    break
+        top = [cell for row in rows[:_TRIED_LINES] for cell in filled(row.cells)]
+        known = sum(naming.find(cell) is not None or kind_of(cell) is not None for cell in top)
+        words = isinstance(naming, RowNames) and not any(map(is_number, top))
+        fit = (True, 0, 0, 0) if links and not faults else (False, len(links), known, words)
+        return cls(naming, links, faults, fit)
+
+
+def _lines(rows: Iterable[Row]) -> list[Row]:
+    return [row for row in rows if not row.is_remark and filled(row.cells)]
+
+
+def _without_comments(header: Row, rows: list[Row]) -> list[Row]:
+    comments = {
+        j
+        for j, heading in enumerate(header.cells)
+        if vocabulary.COMMENT.intersection(vocabulary.words_of(text_of(heading)))
+    }
+    return [
+        Row(row.line, [cell for j, cell in enumerate(row.cells) if j not in comments])
+        for row in rows
+    ]
+
+
+def _sources(file: IO[bytes], kind: str, sheet: str | None, stack: ExitStack) -> dict[str, _Source]:
     if kind == "text":
-        with closing(TextFile(file, Layout())) as text:
-            return list(text.rows(text.separator_giving(3)))
+        text = stack.enter_context(closing(TextFile(file, Layout())))
+        separators = sorted(SEPARATORS, key=lambda separator: separator != ",")
+        return {separator: partial(text.rows, separator) for separator in separators}
     if kind == "xlsx":
-        return sheet_rows(file, Layout())[0]
+        sheets = sheets_of(file)
+        asked = {sheet: sheet_named(sheets, sheet)} if sheet else sheets
+        return {
+            name: partial(lambda found: wanted(found.rows(), ()), found)
+            for name, found in asked.items()
+            if found.visible or sheet
+        }
     table = read_parquet(file) if kind == "parquet" else read_npy(file)
-    cells = zip(*(column.values() for column in table.columns), strict=True)
-    return (Row(line, list(row)) for line, row in enumerate(cells))
+
+    def rows() -> Iterator[Row]:
+        cells = zip(*(column.values() for column in table.columns), strict=True)
+        return (Row(line, list(row)) for line, row in enumerate(cells))
+
+    return {kind: rows}
 
 
-class _Ends(NamedTuple):
-    n_rows: int
-    ids: Mapping[str, int] | None
+def _best_source(
+    sources: dict[str, _Source], namings: Sequence[Naming], together: bool | None, sheets: bool
+) -> _Source:
+    if not sources:
+        raise ValueError("the workbook is empty")
+    fits = {}
+    for name, source in sources.items():
+        with suppress(ValueError):  # a wrong separator, or a fault that comes up again
+            top = _lines(islice(source(), _TRIED_LINES))
+            if top:
+                fits[name] = max(_Reading.of(top, naming, together).fit for naming in namings)
+    if sheets and together is not None:
+        kinds = {name: {*map(kind_of, vocabulary.words_of(name))} for name in fits}
+        titled = {name: fit for name, fit in fits.items() if together in kinds[name]}
+        fits = titled or {name: fit for name, fit in fits.items() if kinds[name] <= {None}}
+    sound = [name for name, fit in fits.items() if fit[0]]
+    if sheets and len(sound) > 1:
+        raise ValueError(
+            f"the sheets {', '.join(map(shown, sound))} all hold links. "
+            f"Name one after the file, as in FILE.xlsx:{sound[0]}"
+        )
+    return sources[max(fits, key=fits.__getitem__) if fits else next(iter(sources))]
 
-    def is_header(self, cells: list[Any]) -> bool:
-        """A first link with a slip in it must not pass for one."""
-        if len(cells) != 3 or any(is_number(cell) or _kind(cell) is not None for cell in cells):
-            return False
-        names_kind = any(text_of(cell).lower() in _KIND_HEADINGS for cell in cells)
-        return names_kind or not any(key_of(cell) in (self.ids or ()) for cell in cells)
 
-    def link(self, cells: list[Any]) -> tuple[bool, int, int]:
-        """The kind may stand anywhere, and an id may look like a kind, so try each place."""
-        if len(cells) != 3:
-            raise ValueError(f"it has {len(cells)} cell{'s' * (len(cells) != 1)}, but {_FORMS}")
-        readings, faults = [], []
-        for place in range(3):
-            together = _kind(cells[place])
-            if together is None and place == 2:
-                together = {1.0: True, -1.0: False}.get(Notation().parse(cells[2]))
-            if together is not None:
-                try:
-                    first, second = map(self._row, cells[:place] + cells[place + 1 :])
-                    readings.append((together, first, second))
-                except ValueError as fault:
-                    faults.append(fault)
-        written = shown(" ".join(map(text_of, cells)))
-        if len(set(readings)) > 1:
-            raise ValueError(f"{written} is ambiguous: write the kind as must-link or cannot-link")
-        if not readings:
-            raise faults[0] if faults else ValueError(f"{written} has no kind: {_FORMS}")
-        return readings[0]
-
-    def _row(self, cell: object) -> int:
-        if self.ids is not None:
-            if key_of(cell) not in self.ids:
-                raise ValueError(f"no row has the id {shown(cell)}")
-            return self.ids[key_of(cell)]
-        number = Notation().parse(cell)
-        if not number.is_integer():
-            raise ValueError(
-                f"{shown(cell)} is not a row number: {_FORMS}. For ids, give --id-column"
+def _question_row_numbers(
+    path: Path, rows: list[Row], best: _Reading, readings: list[_Reading]
+) -> None:
+    """Numbers that are both rows and ids. Programs write `ML i j`, but people write their ids."""
+    if not isinstance(best.naming, RowNumbers):
+        return
+    for other in readings:
+        if isinstance(other.naming, RowNames) and not other.faults and other.links != best.links:
+            doubt = (
+                f"its numbers may be data rows, counted from 0, or {other.naming.meaning}. "
+                f"For the ids, give --id-column {shown(other.naming.column.name)}"
             )
-        if not 0 <= number < self.n_rows:
-            raise ValueError(
-                f"row {key_of(cell)} is out of range: the rows are 0 to {self.n_rows - 1}"
-            )
-        return int(number)
-
-
-def _kind(cell: object) -> bool | None:
-    return _TOGETHER.get(re.sub(r"[-_ ]", "", text_of(cell).lower()))
+            if kind_of(filled(rows[-1].cells)[0]) is None and any(
+                kind_of(cell) is not None for cell in rows[-1].cells
+            ):
+                raise ValueError(f"{doubt}. For rows, put the kind first, as in 'ML 1 4'")
+            warnings.warn(f"{path}: {doubt}. They are read as rows", stacklevel=2)
+            return

@@ -1,15 +1,14 @@
-"""A table whose cells are still as the file had them."""
+"""A table of named columns, which knows where in its file each row was."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from optimeans.common.arrays import Floats, Ints
-from optimeans.files.cells import Notation, key_of, shown, text_of
-
-_CHUNK_ROWS = 16_384
+from optimeans.common.arrays import Bools, Floats, Ints
+from optimeans.files.cells import Notation, shown, text_of
+from optimeans.files.column import Column
+from optimeans.files.vocabulary import nearest
 
 
 @dataclass(frozen=True)
@@ -25,64 +24,6 @@ class Layout:
 
 
 @dataclass(eq=False)
-class Column:
-    name: str
-    cells: Any
-    """A list, a NumPy array or an Arrow array. Only large or typed files pay to import Arrow."""
-    named: bool = True
-
-    def values(self, start: int = 0, stop: int | None = None) -> list[Any]:
-        part = self.cells[start:stop]
-        if isinstance(part, list):
-            return part
-        return list(part.tolist() if isinstance(part, np.ndarray) else part.to_pylist())
-
-    def as_keys(self) -> list[str]:
-        return [key_of(cell) for cell in self.values()]
-
-    def parsed(self, notation: Notation) -> Floats:
-        """Each cell's number, or NaN."""
-        if isinstance(self.cells, np.ndarray) and self.cells.dtype.kind in "fiu":
-            return self.cells.astype(np.float64)
-        numbers = np.empty(len(self.cells))
-        for start in range(0, len(numbers), _CHUNK_ROWS):
-            stop = start + _CHUNK_ROWS
-            chunk = _cast(self.cells[start:stop], notation)
-            if chunk is None:
-                chunk = [notation.parse(cell) for cell in self.values(start, stop)]
-            numbers[start:stop] = chunk
-        return numbers
-
-
-def _cast(cells: Any, notation: Notation) -> Any:
-    """Arrow's fast conversion, or None where some cell needs a closer look."""
-    if isinstance(cells, list | np.ndarray):
-        return None
-    import pyarrow as pa
-    import pyarrow.compute as pc
-
-    if pa.types.is_string(cells.type):
-        cells = pc.ascii_trim_whitespace(cells)
-        if notation.decimal == ",":
-            if pc.any(pc.match_substring(cells, ".")).as_py():
-                return None
-            cells = pc.replace_substring(cells, ",", ".")
-    elif not (pa.types.is_integer(cells.type) or pa.types.is_floating(cells.type)):
-        return None
-    try:
-        return cells.cast(pa.float64(), safe=False).to_numpy()
-    except pa.ArrowInvalid:
-        return None
-
-
-def named_columns(names: Iterable[object], cells: Iterable[Any]) -> list[Column]:
-    return [
-        Column(text_of(name) or f"column{position}", column, named=bool(text_of(name)))
-        for position, (name, column) in enumerate(zip(names, cells, strict=True), start=1)
-    ]
-
-
-@dataclass(eq=False)
 class Table:
     columns: list[Column]
     lines: Sequence[int] | Ints | None = None
@@ -92,16 +33,27 @@ class Table:
     """None unless the file is text."""
     encoding: str = "utf-8"
     notes: list[str] = field(default_factory=list)
+    header_line: int = 0
+    positions: Ints | None = None
+    """If rows were left out, the number that each row has in the whole table."""
 
     def __len__(self) -> int:
         return len(self.columns[0].cells) if self.columns else 0
 
+    def only(self, kept: Bools) -> "Table":
+        if kept.all():
+            return self
+        lines = None if self.lines is None else np.asarray(self.lines)[kept]
+        columns = [column.only(kept) for column in self.columns]
+        return replace(self, columns=columns, lines=lines, positions=np.flatnonzero(kept))
+
     def place(self, row: int) -> str:
+        position = row if self.positions is None else self.positions[row]
         if self.lines is None:
-            return f"row {row} (counting from 0)"
+            return f"row {position} (counting from 0)"
         if self.separator is None:
             return f"row {self.lines[row]} of the sheet"
-        return f"line {self.lines[row]} (data row {row})"
+        return f"line {self.lines[row]} (data row {position})"
 
     def find(self, name: str) -> Column | None:
         """The column with this name, in any case, or else at this position, counting from 1."""
@@ -120,20 +72,21 @@ class Table:
         if (found := self.find(name)) is None:
             names = ", ".join(shown(column.name) for column in self.columns[:30])
             more = ", ..." if len(self.columns) > 30 else ""
-            raise ValueError(f"there is no column {name!r}: the columns are {names}{more}")
+            near = nearest(name, (column.name for column in self.columns[:1_000]))
+            guess = f". Did you mean {shown(near)}?" if near else ""
+            raise ValueError(f"there is no column {name!r}: the columns are {names}{more}{guess}")
         return found
 
     def numbers(self, column: Column) -> Floats:
         numbers = column.parsed(self.notation)
-        if not np.isfinite(numbers).all():
-            raise ValueError(self.complaint(column, numbers))
+        if bad := np.flatnonzero(~np.isfinite(numbers)).tolist():
+            raise ValueError(self.complaint(column, bad))
         return numbers
 
-    def complaint(self, column: Column, parsed: Floats) -> str:
-        """Name the first cell that is not a finite number."""
-        bad = np.flatnonzero(~np.isfinite(parsed))
-        row = int(bad[0])
-        cause = self.notation.complaint(column.values(row, row + 1)[0])
+    def complaint(self, column: Column, bad: list[int]) -> str:
+        """Name the first of the rows whose cell is not a finite number."""
+        row = bad[0]
+        cause = self.notation.complaint(column.cell(row))
         more = f" (the first of {len(bad):,} bad cells)" if len(bad) > 1 else ""
         return f"{self.at(row, column)}: {cause}{more}"
 

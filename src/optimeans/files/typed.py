@@ -1,12 +1,13 @@
 """Formats that state their own shape and types: Parquet and npy."""
 
-from typing import IO
+from typing import IO, Any
 
 import numpy as np
 
 from optimeans.files import limits
+from optimeans.files.column import named_columns
 from optimeans.files.source import damage_reported
-from optimeans.files.table import Table, named_columns
+from optimeans.files.table import Table
 
 
 def read_parquet(file: IO[bytes]) -> Table:
@@ -17,7 +18,8 @@ def read_parquet(file: IO[bytes]) -> Table:
     limits.check_shape(parquet.metadata.num_rows, parquet.metadata.num_columns)
     with damage_reported("Parquet"):
         arrow = parquet.read()
-    return Table(named_columns(arrow.column_names, arrow.columns))
+        arrow.validate(full=True)
+        return Table(named_columns(arrow.column_names, arrow.columns))
 
 
 def read_npy(file: IO[bytes]) -> Table:
@@ -34,7 +36,19 @@ def read_npy(file: IO[bytes]) -> Table:
     file.seek(0)
     with damage_reported("npy"):
         array = npy.read_array(file, allow_pickle=False)
-    if dtype.names:
-        return Table(named_columns(dtype.names, (array[name] for name in dtype.names)))
+    if names := array.dtype.names:  # the header above was not read as UTF-8
+        return Table(named_columns(names, (_cells(array[name]) for name in names)))
     columns = array.T if array.ndim == 2 else array[None]
-    return Table(named_columns([None] * len(columns), columns))
+    return Table(named_columns([None] * len(columns), map(_cells, columns)))
+
+
+def _cells(column: Any) -> Any:
+    """NumPy would give times as whole numbers, text as bytes, and a nested field as columns."""
+    if column.ndim > 1 or column.dtype.kind in "mMcV":
+        return [None if text == "NaT" else text for text in map(str, column)]
+    if column.dtype.kind == "U":
+        with damage_reported("npy"):  # NumPy does not check that its characters exist
+            column.astype(column.dtype.newbyteorder("<")).tobytes().decode("utf-32-le")
+    if column.dtype.kind == "S":
+        return [cell.decode(errors="replace") for cell in column.tolist()]
+    return column

@@ -14,11 +14,13 @@ from scipy.spatial import ConvexHull, QhullError
 from optimeans.common.arguments import finite_array, one_per_row
 from optimeans.common.arrays import Floats, Ints
 from optimeans.constraints import CannotLink, MustLink
+from optimeans.plots.labels import label_points
 from optimeans.plots.style import INK, RED, legend_below, prepared, verdict
 
 if TYPE_CHECKING:
     from optimeans.solver.result import Result
 
+MOST_NAMED = 40
 _MOST_POINTS = 30_000
 _MOST_LINKS = 2_000
 _MOST_OUTLINES = 100
@@ -35,6 +37,7 @@ def clusters(
     *,
     coordinates: ArrayLike | None = None,
     names: Sequence[str] | None = None,
+    row_names: Sequence[object] | None = None,
     ax: Axes | None = None,
 ) -> Axes:
     """Draw the partition with its must-links and cannot-links.
@@ -43,6 +46,7 @@ def clusters(
         coordinates: Where to draw each row, if not at the values that were clustered. More than
             two columns are projected on their first two principal components.
         names: A name for each column of the coordinates.
+        row_names: Up to 40 rows are labelled: by these names, or else by their numbers from 0.
     """
     if result.labels is None or result.sizes is None:
         raise ValueError(f"there is no partition to draw: the status is {result.status}")
@@ -52,6 +56,8 @@ def clusters(
     names = [f"column {j}" for j in range(X.shape[1])] if names is None else list(names)
     if len(names) != X.shape[1]:
         raise ValueError(f"names has {len(names)} entries, but there are {X.shape[1]} columns")
+    row_names = range(len(X)) if row_names is None else list(row_names)
+    one_per_row(row_names, "row_names", len(X))
 
     drawn = _sample(len(X), _MOST_POINTS)
     points, axis_labels = _plane(X, drawn, names)
@@ -72,6 +78,8 @@ def clusters(
         ax.set_aspect("equal", adjustable="datalim")
     if ax.get_legend_handles_labels()[1]:
         legend_below(ax)
+    if len(X) <= MOST_NAMED:
+        label_points(ax, points, row_names)
     return ax
 
 
