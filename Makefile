@@ -5,7 +5,8 @@ INSTALLED := .venv/.installed
 .PHONY: demo test lint
 
 demo: $(INSTALLED)
-	$(BIN)/python examples/balanced_teams.py
+	$(BIN)/optimeans solve examples/pupils.csv --group-size 4 --apart examples/apart.csv \
+		--output groups.html
 
 test: $(INSTALLED)
 	$(BIN)/pytest -q -n 2

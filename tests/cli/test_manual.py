@@ -1,6 +1,7 @@
 """The manual's examples run, and it mentions every flag."""
 
 import re
+import shutil
 from pathlib import Path
 
 import typer
@@ -18,6 +19,17 @@ def test_the_command_line_examples_run(run, folder):
     assert commands
     for command in commands:
         assert "warning" not in run(command).stderr
+
+
+def test_the_readmes_three_jobs_are_proven_without_a_warning(run, folder):
+    shutil.copytree(DOCS.parent / "examples", folder / "examples")
+    commands = re.findall(
+        r"^optimeans (.*examples/.*)", (DOCS.parent / "README.md").read_text(), re.M
+    )
+    assert len(commands) == 3
+    for command in commands:
+        outcome = run(command)
+        assert "It is proven that no way" in outcome.stdout and "warning" not in outcome.stderr
 
 
 def test_every_flag_is_documented():

@@ -8,8 +8,8 @@ import numpy as np
 EXAMPLES = Path(__file__).parents[2] / "examples"
 
 
-def test_balanced_teams(capsys):
-    example = runpy.run_path(EXAMPLES / "balanced_teams.py")
+def test_training_squads(capsys):
+    example = runpy.run_path(EXAMPLES / "training_squads.py")
     result = example["result"]
     assert (result.status, result.sizes.tolist()) == ("optimal", [6] * 4)
     assert np.bincount(result.labels, example["keeps_goal"]).min() >= 1

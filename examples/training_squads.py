@@ -1,4 +1,4 @@
-"""Put 24 players in four teams of six, each as alike in level as the club's rules allow."""
+"""Put 24 players in four training squads of six, so that each trains with players like them."""
 
 import numpy as np
 
@@ -16,20 +16,20 @@ shirts = np.array([f"#{number}" for number in range(len(table))])
 
 rules = [
     Size(min=6, max=6),
-    Capacity(keeps_goal, min=1),  # a goalkeeper in every team
+    Capacity(keeps_goal, min=1),  # a goalkeeper in every squad
     MustLink([(15, 23)]),  # they share a ride
-    CannotLink([(0, 5)]),  # both want to be captain
+    CannotLink([(0, 5)]),  # they distract each other
 ]
 result = solve(ratings, 4, rules)
 
-for team, (pace, skill) in enumerate(result.centers):
-    players = np.flatnonzero(result.labels == team)
+for squad, (pace, skill) in enumerate(result.centers):
+    players = np.flatnonzero(result.labels == squad)
     members = ", ".join(shirts[player] + "*" * keeps_goal[player] for player in players)
-    print(f"Team {team + 1} (pace {pace:.0f}, skill {skill:.0f}): {members}")
+    print(f"Squad {squad + 1} (pace {pace:.0f}, skill {skill:.0f}): {members}")
 print("* can keep goal\n")
 print(f"Status: {result.status}, after {result.seconds:.2f} s")
 print(
-    f"Sum of squares: {result.wcss:.2f}. No teams within the rules beat {result.lower_bound:.2f}."
+    f"Sum of squares: {result.wcss:.2f}. No squads within the rules beat {result.lower_bound:.2f}."
 )
 
 print("\nWhat if #0 also shared a ride with #1, and #1 with #5?")
