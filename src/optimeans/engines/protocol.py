@@ -86,6 +86,8 @@ class Engine(ABC):
     """Its tasks can be pickled, run on another machine, and run again if that machine is lost."""
     fills_cores = False
     """It can use cores that are left idle, so the others may not exceed their shares."""
+    suffices = False
+    """It will finish this proof alone, so the later engines of the roster are not even built."""
 
     @abstractmethod
     def next_task(self, best: Incumbent, free_cores: int) -> Task | None:
@@ -98,6 +100,9 @@ class Engine(ABC):
     def promise(self, standing: Standing) -> float:
         """Its due share of the effort, where 1 is usual. Infinity asks to run alone for now."""
         return 1.0
+
+    def load_kernels(self) -> None:  # noqa: B027
+        """Load or compile, off the clock, any kernels that only some inputs need."""
 
     def suggest(self, hint: Ints) -> None:  # noqa: B027
         """Take a hint from another engine."""

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from optimeans.engines.heuristic.engine import HeuristicEngine
+from optimeans.engines.line.engine import LineEngine
 from optimeans.engines.parts.engine import PartsEngine
 from optimeans.engines.protocol import Engine, Request
 from optimeans.engines.repetitive.engine import RepetitiveEngine
@@ -11,6 +12,7 @@ from optimeans.engines.semidefinite.engine import SemidefiniteEngine, root_bound
 from optimeans.model import Model
 
 ENGINES: tuple[Callable[[Model, Request], Engine | None], ...] = (
+    LineEngine.entering,
     HeuristicEngine.entering,
     SemidefiniteEngine.entering,
     RepetitiveEngine.entering,

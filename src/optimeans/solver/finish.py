@@ -80,4 +80,9 @@ def _ranks(problem: Problem, labels: Ints) -> Ints:
         return levels[:, 0] - 1
     first_row = np.full(len(centers), len(labels))
     np.minimum.at(first_row, labels, np.arange(len(labels)))
-    return np.lexsort([first_row, np.bincount(labels), *levels.T[::-1]]).argsort()
+    tie_breaks = [first_row, np.bincount(labels)]
+    if problem.X.shape[1] == 1:  # runs must stay in order, however skewed or remote the values
+        for extreme, neutral in ((np.maximum, -np.inf), (np.minimum, np.inf)):
+            tie_breaks.append(np.full(len(centers), neutral))
+            extreme.at(tie_breaks[-1], labels, problem.X[:, 0])
+    return np.lexsort([*tie_breaks, *levels.T[::-1]]).argsort()

@@ -17,8 +17,12 @@ class Scheduler:
 
     def __init__(self, model: Model, request: Request, infeasible: bool = False) -> None:
         """If the model is known to be `infeasible`, only a proof of that is sought."""
-        entered = filter(None, (enter(model, request) for enter in ENGINES))
-        self.engines = [engine for engine in entered if engine.proves or not infeasible]
+        self.engines: list[Engine] = []
+        for enter in ENGINES:
+            if (engine := enter(model, request)) and (engine.proves or not infeasible):
+                self.engines.append(engine)
+                if engine.suffices:
+                    break
         self.provers = [e for e in self.engines if e.proves or not request.certificate]
         """Those whose bounds count."""
         self._effort = dict.fromkeys(self.engines, 0.0)

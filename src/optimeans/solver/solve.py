@@ -87,7 +87,7 @@ def solve_problem(
         refuse_uncertifiable(problem, model)
     scheduler = Scheduler(model, options.request, infeasible=conflict is not None)
     with clock.paused():
-        warm_up(options)
+        warm_up(options, scheduler.engines)
 
     race = Race(model, scheduler, options, clock)
     # Finishing passes over the rows about as often as building the model did.

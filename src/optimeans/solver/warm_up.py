@@ -8,7 +8,7 @@ from functools import cache
 
 import numpy as np
 
-from optimeans.engines.protocol import Incumbent, Request
+from optimeans.engines.protocol import Engine, Incumbent, Request
 from optimeans.engines.repetitive.engine import RepetitiveEngine
 from optimeans.model import Model, Problem, build_model
 from optimeans.solver.clock import Clock
@@ -18,11 +18,15 @@ from optimeans.solver.result import StopReason
 from optimeans.solver.scheduler import Scheduler
 
 
-def warm_up(options: Options) -> None:
-    method = options.request.method
-    if method in ("sdp", "auto"):
+def warm_up(options: Options, engines: list[Engine]) -> None:
+    """Load what these engines need, and nothing else."""
+    for engine in engines:
+        engine.load_kernels()
+    if any(engine.suffices for engine in engines):
+        return
+    if options.request.method in ("sdp", "auto"):
         _rehearse("sdp")
-    if method == "rbba" or (method == "auto" and not options.certificate):
+    if any(isinstance(engine, RepetitiveEngine) for engine in engines):
         _rehearse("rbba")
 
 

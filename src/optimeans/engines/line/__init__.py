@@ -1,0 +1,1 @@
+"""One varying column: the best clusters are runs of the sorted values."""

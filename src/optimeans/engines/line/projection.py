@@ -1,0 +1,111 @@
+"""From a model to a line of points whose best runs cost no more than the model's optimum."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from optimeans.common.arrays import Floats, Ints
+from optimeans.common.threads import checkpoint
+from optimeans.model import Model
+from .runs import Line
+
+_EPSILON = float(np.finfo(float).eps)
+_MOST_SORTED_AT_ONCE = 2**21
+
+
+def varying_column(model: Model) -> int | None:
+    """The only column that varies, or any if none does. None if several do."""
+    for rows in (slice(16), slice(None)):  # most tables are ruled out by their first rows
+        varies = (model.anchor[rows] != model.anchor[0]) | (model.offset[rows] != 0)
+        if len(columns := np.flatnonzero(varies.any(axis=0))) > 1:
+            return None
+    return int(columns[0]) if len(columns) else 0
+
+
+def run_lengths(model: Model) -> tuple[int, int] | None:
+    """The loosest bounds on sizes, if there are any under which the best clusters are runs.
+
+    They are if the blocks are rows of equal weight: sorting the rows of two clusters between them
+    then keeps their sizes, and does not raise the cost.
+    """
+    n, k = model.n_blocks, model.n_clusters
+    sizes = np.flatnonzero((model.values == 1).all(axis=0))
+    if not len(sizes) or not 0 < model.weight.min() == model.weight.max():
+        return None
+    shortest = max(np.ceil(model.lower[:, sizes[0]].min()), 1)
+    longest = min(np.floor(model.upper[:, sizes[0]].max()), n)
+    return (int(shortest), int(longest)) if k * shortest <= n <= k * longest else None
+
+
+def is_exact(model: Model) -> bool:
+    """Whether the line is the model itself, and not a relaxation or a rounding of it."""
+    if len(model.apart) or len(model.density.owner) or model.checks or model.offset.any():
+        return False
+    if model.values.shape[1] != 1:
+        return not model.values.size
+    return run_lengths(model) is not None and not model.cluster_kind.any()
+
+
+class Projection(NamedTuple):
+    line: Line
+    order: Ints
+    """The blocks, sorted."""
+    edges: Ints | None
+    """Where each cut lies in that order. None if each block is a point."""
+    displacement: float
+    """At least the root of the weighted squares by which centroids were rounded."""
+
+    def labels(self, cuts: Ints, n_clusters: int) -> Ints:
+        """With too few runs, blocks are split off, which never raises the cost."""
+        if self.edges is not None:
+            cuts = self.edges[cuts]
+        if missing := n_clusters + 1 - len(cuts):
+            unused = np.setdiff1d(np.arange(n_clusters + 1), cuts, assume_unique=True)
+            cuts = np.sort(np.append(cuts, unused[:missing]))
+        labels = np.empty_like(self.order)
+        labels[self.order] = np.repeat(np.arange(n_clusters), np.diff(cuts))
+        return labels
+
+    def blocks_bound(self, bound: float) -> float:
+        """A bound for the line, lowered to hold for the blocks.
+
+        The root of a partition's cost is a seminorm of the positions, and rounded weights change
+        a cost by no greater a fraction than their own.
+        """
+        most_merged = 0 if self.edges is None else int(np.diff(self.edges).max())
+        root = max(0.0, math.sqrt(bound) - self.displacement)
+        return root * root * (1 - (most_merged + 8) * _EPSILON)
+
+
+def project(model: Model, column: int) -> Projection:
+    """Without sizes, equal values become one point, and a weightless block follows a neighbour."""
+    position, offset, weight = model.anchor[:, column], model.offset[:, column], model.weight
+    displacement = 0.0
+    if offset.any():
+        position = position + offset
+        moved = _EPSILON * np.abs(position) * (offset != 0)
+        displacement = math.sqrt(weight @ moved**2)
+    order = _sorting_order(position)
+    position, n = position[order], len(order)
+    shortest, longest = run_lengths(model) or (1, n)
+    if shortest > 1 or longest <= n - model.n_clusters:
+        return Projection(Line(position, weight, shortest, longest), order, None, displacement)
+
+    weight = weight[order] if weight.min() < weight.max() else weight
+    if weight.all() and (position[1:] > position[:-1]).all():
+        return Projection(Line(position, weight, 1, n), order, None, displacement)
+    firsts = np.flatnonzero(weight)
+    firsts = firsts[np.diff(position[firsts], prepend=-np.inf) > 0]
+    line = Line(position[firsts], np.add.reduceat(weight, firsts), 1, len(firsts))
+    return Projection(line, order, np.concatenate([[0], firsts[1:], [n]]), displacement)
+
+
+def _sorting_order(values: Floats) -> Ints:
+    """`argsort`, in pieces between which a solve can stop."""
+    checkpoint()
+    if len(values) <= _MOST_SORTED_AT_ONCE:
+        return values.argsort()
+    middle = len(values) // 2
+    halves = np.split(values.argpartition(middle), [middle])
+    return np.concatenate([half[_sorting_order(values[half])] for half in halves])
