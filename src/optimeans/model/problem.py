@@ -68,6 +68,9 @@ def _checked_rows(X: ArrayLike) -> Floats:
 
 def _n_distinct(rows: Floats, enough: int) -> int:
     """The count of distinct rows, or any number up to it that is `enough`."""
+    if rows.shape[1] == 1:  # sorting numbers is far quicker than sorting bytes
+        count = len(np.unique(rows[: 4 * enough]))
+        return count if count >= enough or len(rows) <= 4 * enough else len(np.unique(rows))
     for sample in (rows[: 4 * enough], rows[:: 1 + len(rows) // (64 * enough)], rows):
         if (count := len(np.unique(sample[:, 0]))) >= enough:
             return count
