@@ -28,7 +28,10 @@ PEERS = {
         lambda groups, x: np.searchsorted([max(group) for group in groups], x),
     ),
     "kmeans1d": (lambda peer, x, k: peer.cluster(x, k), lambda found, x: np.array(found.clusters)),
-    "fast1dkmeans": (lambda peer, x, k: peer.cluster(x, k), lambda labels, x: labels),
+    "fast1dkmeans": (  # its default method is slower on these cases
+        lambda peer, x, k: peer.cluster(x, k, method="dynamic-programming-space"),
+        lambda labels, x: labels,
+    ),
 }
 
 

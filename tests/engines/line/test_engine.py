@@ -85,10 +85,20 @@ def test_near_ties_all_along_a_long_line_do_not_add_up():
     assert 0 < result.gap < 1e-10
 
 
+def test_a_long_search_offers_a_partition_before_its_bound(monkeypatch):
+    monkeypatch.setattr("optimeans.engines.line.engine._TASK_SECONDS", 0)
+    X = np.random.default_rng(0).lognormal(size=(1000, 1))
+    model = build_model(Problem.checked(X, 300, [Size(min=3)]))
+    engine = LineEngine.entering(model, Request())
+    assert next(slices(engine, model)).labels is not None
+    assert engine.lower_bound == 0
+
+
 def test_a_long_column_is_sorted_in_pieces(monkeypatch):
     X = np.random.default_rng(0).normal(size=(100, 1))
     whole = solve(X, 5)
     monkeypatch.setattr(projection, "_MOST_SORTED_AT_ONCE", 7)
+    monkeypatch.setattr(projection, "_MOST_LOOKED_UP", 0)
     assert solve(X, 5).labels.tolist() == whole.labels.tolist()
 
 

@@ -8,6 +8,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from optimeans.common.arrays import Ints
+from optimeans.common.threads import checkpoint
 from optimeans.engines.protocol import Engine, Incumbent, Report, Request, Standing, Task
 from optimeans.model import Model
 from .projection import is_exact, project, varying_column
@@ -17,7 +18,7 @@ from .search import Search
 _SECONDS_PER_POINT = 5e-8
 _TASK_SECONDS = 0.05
 _FIRST_DRAFT = 0.2
-"""Nominal seconds after which a partition is worth checking, in case the time runs out."""
+"""Nominal seconds after which even a quick search offers a partition, in case time runs out."""
 
 
 class _Slice(NamedTuple):
@@ -71,8 +72,10 @@ def _solve(model: Model, column: int) -> Iterator[_Slice]:
     if (n_points := len(projection.line.position)) <= k:
         yield _Slice(effort, projection.labels(np.arange(n_points + 1), k), model.inner_cost)
         return
-    search, reported, due = Search(projection.line, k), 0.0, _FIRST_DRAFT
+    search, reported = Search(projection.line, k), 0.0
+    due = _FIRST_DRAFT if search.is_quick else 0.0
     for points in search:
+        checkpoint()
         effort += points * _SECONDS_PER_POINT
         if effort >= reported + _TASK_SECONDS:
             draft = None

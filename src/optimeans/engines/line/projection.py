@@ -11,7 +11,9 @@ from optimeans.model import Model
 from .runs import Line
 
 _EPSILON = float(np.finfo(float).eps)
-_MOST_SORTED_AT_ONCE = 2**21
+_MOST_SORTED_AT_ONCE = 2**20
+_MOST_LOOKED_UP = 256
+"""With few clusters, looking each value up among the breaks is quicker than knowing its rank."""
 
 
 def varying_column(model: Model) -> int | None:
@@ -49,8 +51,10 @@ def is_exact(model: Model) -> bool:
 
 class Projection(NamedTuple):
     line: Line
-    order: Ints
-    """The blocks, sorted."""
+    values: Floats
+    """Of the blocks, unsorted."""
+    order: Ints | None
+    """The blocks, sorted. None if their values will do."""
     edges: Ints | None
     """Where each cut lies in that order. None if each block is a point."""
     displacement: float
@@ -58,13 +62,17 @@ class Projection(NamedTuple):
 
     def labels(self, cuts: Ints, n_clusters: int) -> Ints:
         """With too few runs, blocks are split off, which never raises the cost."""
+        missing = n_clusters + 1 - len(cuts)
+        if self.order is None and not missing:
+            return self.line.position[cuts[1:-1]].searchsorted(self.values, side="right")
         if self.edges is not None:
             cuts = self.edges[cuts]
-        if missing := n_clusters + 1 - len(cuts):
+        if missing:
             unused = np.setdiff1d(np.arange(n_clusters + 1), cuts, assume_unique=True)
             cuts = np.sort(np.append(cuts, unused[:missing]))
-        labels = np.empty_like(self.order)
-        labels[self.order] = np.repeat(np.arange(n_clusters), np.diff(cuts))
+        order = _sorting_order(self.values) if self.order is None else self.order
+        labels = np.empty_like(order)
+        labels[order] = np.repeat(np.arange(n_clusters), np.diff(cuts))
         return labels
 
     def blocks_bound(self, bound: float) -> float:
@@ -80,25 +88,24 @@ class Projection(NamedTuple):
 
 def project(model: Model, column: int) -> Projection:
     """Without sizes, equal values become one point, and a weightless block follows a neighbour."""
-    position, offset, weight = model.anchor[:, column], model.offset[:, column], model.weight
-    displacement = 0.0
+    values, offset, weight = model.anchor[:, column], model.offset[:, column], model.weight
+    n, k, displacement = model.n_blocks, model.n_clusters, 0.0
     if offset.any():
-        position = position + offset
-        moved = _EPSILON * np.abs(position) * (offset != 0)
+        values = values + offset
+        moved = _EPSILON * np.abs(values) * (offset != 0)
         displacement = math.sqrt(weight @ moved**2)
-    order = _sorting_order(position)
-    position, n = position[order], len(order)
     shortest, longest = run_lengths(model) or (1, n)
-    if shortest > 1 or longest <= n - model.n_clusters:
-        return Projection(Line(position, weight, shortest, longest), order, None, displacement)
-
-    weight = weight[order] if weight.min() < weight.max() else weight
-    if weight.all() and (position[1:] > position[:-1]).all():
-        return Projection(Line(position, weight, 1, n), order, None, displacement)
-    firsts = np.flatnonzero(weight)
-    firsts = firsts[np.diff(position[firsts], prepend=-np.inf) > 0]
-    line = Line(position[firsts], np.add.reduceat(weight, firsts), 1, len(firsts))
-    return Projection(line, order, np.concatenate([[0], firsts[1:], [n]]), displacement)
+    sized, weighted = shortest > 1 or longest <= n - k, weight.min() < weight.max()
+    order = _sorting_order(values) if sized or weighted or k > _MOST_LOOKED_UP else None
+    position = np.sort(values) if order is None else values[order]
+    weight = weight[order] if weighted else weight
+    line, edges = Line(position, weight, shortest, longest), None
+    if not (sized or (weight.all() and (position[1:] > position[:-1]).all())):
+        firsts = np.flatnonzero(weight)
+        firsts = firsts[np.diff(position[firsts], prepend=-np.inf) > 0]
+        line = Line(position[firsts], np.add.reduceat(weight, firsts), 1, len(firsts))
+        edges = np.concatenate([[0], firsts[1:], [n]])
+    return Projection(line, values, order, edges, displacement)
 
 
 def _sorting_order(values: Floats) -> Ints:

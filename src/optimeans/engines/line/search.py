@@ -28,6 +28,10 @@ class Search:
         self._arms = Arms(*np.empty((3, n + 1)))
         self._table = Prefixes(np.zeros(n + 1), np.zeros(n + 1), np.zeros(n + 1, dtype=np.int64))
         self._price = 0.0
+        self._n_bins = max(_BINS_PER_RUN * n_runs, _FEWEST_BINS)
+        self._has_bins = n >= 8 * self._n_bins
+        self.is_quick = self._has_bins and shortest == 1 and longest > n - n_runs
+        """The price from the bins is likely to be right."""
         self.cuts: Ints = np.arange(n_runs + 1) * n // n_runs
         self.bound = 0.0
 
@@ -53,9 +57,8 @@ class Search:
     def _guess_price(self) -> Iterator[int]:
         """From the same search on bins of points, or else from the theory of fine quantisers."""
         position, weight, shortest, longest = self._line
-        n, k = len(position), self._n_runs
-        n_bins = max(_BINS_PER_RUN * k, _FEWEST_BINS)
-        if n < 8 * n_bins:
+        n, k, n_bins = len(position), self._n_runs, self._n_bins
+        if not self._has_bins:
             self._price = float(np.cbrt(weight[1:] * np.diff(position) ** 2).sum() / k) ** 3 / 6
             return
         # Half of the bins have equal counts. The others are narrower in count where gaps are wide.
