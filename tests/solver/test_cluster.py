@@ -2,13 +2,14 @@
 
 import os
 import socket
+import threading
 
 import psutil
 import pytest
 from distributed import Client, LocalCluster, SchedulerPlugin
 from support.engines import blobs
 
-from optimeans import Size, solve, verify
+from optimeans import Custom, Size, solve, verify
 from optimeans.solver.cluster import connect
 
 X, SIZES = blobs(0, 60, 2, spread=3), [Size(min=13, max=17)]
@@ -105,3 +106,14 @@ def test_threads_listen_on_no_port():
     solve(X, 4, SIZES, progress=lambda _: during.append(listening()))
     assert during
     assert all(ports <= before for ports in during)
+
+
+def test_a_custom_check_that_cannot_be_pickled_is_named(client):
+    lock = threading.Lock()
+
+    def guarded(labels):
+        with lock:
+            return True
+
+    with pytest.raises(TypeError, match=r"Custom\(guarded\) cannot be sent to the executor"):
+        solve(X, 4, [Custom(guarded)], executor=client)

@@ -1,15 +1,36 @@
 """Stopping early leaves a partition, a true bound and the true status."""
 
+import os
+import subprocess
+import sys
 import threading
+from concurrent.futures import ThreadPoolExecutor
+from itertools import count
 
 import numpy as np
 import pytest
 from support.engines import blobs
+from threadpoolctl import threadpool_info
 
-from optimeans import Custom, Size, pareto_front, solve
+from optimeans import (
+    Custom,
+    Density,
+    Diameter,
+    ExactKMeans,
+    Size,
+    Split,
+    optimal_partitions,
+    pareto_front,
+    solve,
+)
+from optimeans.solver.clock import Clock
 
 HARD = np.random.default_rng(0).normal(size=(300, 8))
 METHODS = ["auto", "rbba", "sdp"]
+
+
+def our_threads():
+    return [thread for thread in threading.enumerate() if thread.name == "optimeans"]
 
 
 def assert_open(result, reason):
@@ -25,11 +46,8 @@ def test_the_time_limit(method):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_an_interrupt(method):
-    def interrupt(now):
-        if now.wcss < np.inf:
-            raise KeyboardInterrupt
-
-    result = solve(HARD, 9, [Size(min=20)], method=method, time_limit=None, progress=interrupt)
+    options = {"method": method, "time_limit": None, "progress": interrupt_once_feasible}
+    result = solve(HARD, 9, [Size(min=20)], **options)
     assert_open(result, "interrupt")
 
 
@@ -60,13 +78,83 @@ def test_an_error_in_a_custom_check_reaches_the_user_and_no_thread_is_left():
     def broken(labels):
         raise LookupError("no such site")
 
-    before = set(threading.enumerate())
     with pytest.raises(LookupError, match="no such site"):
         solve(blobs(0, 20, 2), 2, [Custom(broken)])
-    for thread in set(threading.enumerate()) - before:
-        if thread.name == "optimeans":
-            thread.join(30)
-            assert not thread.is_alive()
+    assert not our_threads()
+
+
+def interrupt_once_feasible(now):
+    if now.wcss < np.inf:
+        raise KeyboardInterrupt
+
+
+@pytest.mark.filterwarnings("ignore:ExactKMeans stopped")
+@pytest.mark.parametrize(
+    "run",
+    [
+        lambda rules: solve(HARD, 9, rules, time_limit=0.3),
+        lambda rules: solve(HARD, 9, rules, progress=interrupt_once_feasible),
+        lambda rules: pareto_front(HARD, 9, rules, time_limit=0.3),
+        lambda rules: optimal_partitions(HARD[:12], 3, rules),
+        lambda rules: ExactKMeans(9, gap=0.9, n_jobs=2).fit(HARD, constraints=rules),
+    ],
+    ids=["time limit", "interrupt", "front", "ties", "fit"],
+)
+def test_nothing_runs_on(run):
+    callers = set()
+
+    def allows(labels):
+        callers.add(threading.current_thread())
+        return True
+
+    run([Custom(allows)])
+    assert not our_threads()
+    assert {caller for caller in callers if caller.is_alive()} <= {threading.current_thread()}
+
+
+def test_blas_is_restored_by_the_last_of_overlapping_solves():
+    def blas_threads():
+        return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
+
+    def start():
+        racing, may_end = threading.Event(), threading.Event()
+
+        def hold(_):
+            racing.set()
+            may_end.wait(60)
+            raise KeyboardInterrupt
+
+        solving = threads.submit(solve, HARD, 9, n_jobs=1, progress=hold)
+        assert racing.wait(300)
+        return lambda: (may_end.set(), solving.result())
+
+    with ThreadPoolExecutor(2) as threads:
+        before, end_first, end_second = blas_threads(), start(), start()
+        end_first()
+        between = blas_threads()
+        end_second()
+        assert (between, blas_threads()) == ({1}, before)
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="no fork")
+def test_fork_and_exit_after_a_time_limit():
+    solve(HARD[:20], 2)  # so that the other process finds the kernels compiled
+    program = (
+        "import os, numpy, optimeans\n"
+        "optimeans.solve(numpy.random.default_rng(0).random((1000, 10)), 8, time_limit=1.5)\n"
+        "os.wait() if os.fork() else os._exit(0)"
+    )
+    assert subprocess.run([sys.executable, "-c", program], timeout=300).returncode == 0
+
+
+@pytest.mark.parametrize("rule", [Split(0.25), Diameter(1.9), Density(0.3, min_fraction=0.5)])
+def test_the_search_for_pairs_ends_at_the_time_limit(rule, monkeypatch):
+    ticks = count()
+    monkeypatch.setattr(Clock, "elapsed", property(lambda _: 0.1 * next(ticks)))
+    X = np.random.default_rng(0).random((50_000, 10))
+    result = solve(X, 8, [rule], time_limit=2)
+    assert (result.status, result.stop_reason, result.lower_bound) == ("unknown", "time limit", 0)
+    assert result.seconds < 2.5
 
 
 @pytest.mark.parametrize(

@@ -40,6 +40,8 @@ class Workers:
         self.stopping = np.zeros(1, dtype=bool)
         self.hurried = False
         """Even compiling is to be given up, although it would serve later solves."""
+        self.lags: dict[object, float] = {}
+        """For each piece of foreign code that is running, the seconds that it may need to stop."""
         self._jobs: SimpleQueue[Callable[[], None] | None] = SimpleQueue()
         self._threads: list[_Thread] = []
         try:
@@ -142,20 +144,24 @@ def stopping_when(condition: Callable[[], bool]) -> Iterator[None]:
         _this_thread.conditions = outer
 
 
-def watched(job: Callable[[], Value], cancel: Callable[[], object]) -> Value:
+def watched(job: Callable[[], Value], cancel: Callable[[], object], lag: float) -> Value:
     """Run foreign code on a thread of its own, while this one passes checkpoints and hears Ctrl-C.
 
-    `cancel` is called until the job ends, since one that has not quite begun may miss it.
+    `cancel` is called until the job ends, since one that has not quite begun may miss it. The job
+    may take `lag` seconds to obey.
     """
     future: Future[Value] = Future()
+    lags = _this_thread.workers.lags if _this_thread.workers else {}
     thread = _Thread(_settle, future, job)
     try:
+        lags[thread] = lag
         while not thread.has_ended(_POLL_SECONDS):
             checkpoint()
     finally:
         while not thread.has_ended(0):
             cancel()
             thread.has_ended(_POLL_SECONDS)
+        lags.pop(thread, None)
     return future.result()
 
 

@@ -16,6 +16,8 @@ _ROUTES: tuple[dict[str, Any], ...] = (
     {"presolve_inclusion_work_limit": 0},
     {"cp_model_presolve": False, "cp_model_probing_level": 0, "use_sat_inprocessing": False},
 )
+_LAG_PER_VARIABLE = 2e-6
+"""Seconds. While it copies and loads a program, CP-SAT does not hear a call to stop."""
 
 
 class Answer(NamedTuple):
@@ -38,10 +40,11 @@ class Routes:
 
     def solve(self, effort: float) -> Answer:
         """Give each route about `effort` nominal seconds. The same calls give the same answers."""
-        spent = 0.0
+        spent, proto = 0.0, self._program.proto
+        lag = _LAG_PER_VARIABLE * (len(proto.variables) + len(proto.constraints) / 4)
         for solver in self._solvers[self._n_refuted :]:
             solver.parameters.max_deterministic_time = effort
-            status = watched(partial(solver.solve, self._program), solver.stop_search)
+            status = watched(partial(solver.solve, self._program), solver.stop_search, lag)
             spent += solver.response_proto.deterministic_time + 2e-3
             if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
                 if self._n_refuted:  # that was false, so it counts for nothing

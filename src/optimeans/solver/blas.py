@@ -17,7 +17,7 @@ class _SharedLimit:
     def __init__(self) -> None:
         self._lock = threading.Lock()
         self._holders: set[object] = set()
-        self._controller: Any = None
+        self._blas: Any = None
         self._limit: Any = None
 
     @contextmanager
@@ -26,8 +26,10 @@ class _SharedLimit:
         try:
             with self._lock:
                 self._holders.add(holder)
-                self._controller = self._controller or ThreadpoolController()
-                self._limit = self._limit or self._controller.limit(limits=1, user_api="blas")
+                if self._limit is None:
+                    self._blas = self._blas or ThreadpoolController().select(user_api="blas")
+                    self._limit = self._blas.limit(limits=1)
+                    self._disown()
             yield
         finally:
             with self._lock:
@@ -41,8 +43,15 @@ class _SharedLimit:
 
     def _restore_if_free(self) -> None:
         if self._limit is not None and not self._holders:
-            self._limit.restore_original_limits()
+            if all(library["num_threads"] == 1 for library in self._blas.info()):
+                self._limit.restore_original_limits()  # unless the user has set another meanwhile
+                self._disown()
             self._limit = None
+
+    def _disown(self) -> None:
+        """In threadpoolctl 3.8, a thread that sets a limit bars others until a block ends."""
+        with self._blas.limit(limits=None):
+            pass
 
 
 _shared = _SharedLimit()

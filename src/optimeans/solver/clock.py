@@ -1,4 +1,4 @@
-"""The time limit. Loading and compiling kernels is not counted."""
+"""The time limit. Compiling kernels is not counted."""
 
 import time
 from collections.abc import Iterator
@@ -71,7 +71,8 @@ class Clock:
         return stopping_when(lambda: self.remaining < -_GRACE_SECONDS)
 
     @contextmanager
-    def paused(self) -> Iterator[None]:
-        before = self.elapsed
+    def loading(self) -> Iterator[None]:
+        """This counts, but for at most half of the time left: a short limit still gets a search."""
+        latest = self.elapsed + max(self.remaining, 0.0) / 2
         yield
-        self._start += self.elapsed - before
+        self._start += max(self.elapsed - latest, 0.0)

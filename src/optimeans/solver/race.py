@@ -81,8 +81,8 @@ class Race:
         with closing(ClusterPool(self._options.executor, self._model, local)) as remote:
             return self._loop(local, remote)
 
-    def _loop(self, local: Pool, remote: Pool) -> StopReason:
-        while (reason := self._stop_reason()) is None:
+    def _loop(self, local: Workers, remote: Pool) -> StopReason:
+        while (reason := self._stop_reason(local)) is None:
             self._deal(local, remote)
             if not self._running:
                 return StopReason.SEARCH_ENDED
@@ -96,7 +96,7 @@ class Race:
         local.close()
         self._running.clear()  # the traceback of a stopped task holds its arrays
 
-    def _stop_reason(self) -> StopReason | None:
+    def _stop_reason(self, local: Workers) -> StopReason | None:
         bound = self.lower_bound
         gap = relative_gap(self.best.cost, bound)
         if bound == np.inf or gap <= 1.01 * PRUNING:
@@ -104,6 +104,7 @@ class Race:
         if gap <= self._options.gap:
             return StopReason.GAP_REACHED
         reserve = 0 if self.best.labels is None else self.reserve
+        reserve += max(local.lags.copy().values(), default=0.0)
         return StopReason.TIME_LIMIT if self._clock.remaining <= reserve else None
 
     def _deal(self, local: Pool, remote: Pool) -> None:

@@ -86,12 +86,11 @@ def solve_problem(
     if options.certificate:
         refuse_uncertifiable(problem, model)
     scheduler = Scheduler(model, options.request, infeasible=conflict is not None)
-    with clock.paused():
-        warm_up(options, scheduler.engines)
-
     race = Race(model, scheduler, options, clock)
     # Finishing passes over the rows about as often as building the model did.
     race.reserve = min(2.5 * (clock.elapsed - began), 0.1 * options.seconds)
+    with clock.loading():
+        warm_up(options, scheduler.engines)
     if not options.certificate:
         inherited = relaxed.lower_bound / model.unit if relaxed else 0.0
         race.known_bound = max(spectral_bound(model), inherited)

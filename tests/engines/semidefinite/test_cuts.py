@@ -8,7 +8,7 @@ from optimeans import Capacity, Density, MustLink, Size
 from optimeans.engines.semidefinite.cuts import cliques, triangles
 from optimeans.engines.semidefinite.cuts.leaks import LeakCuts
 from optimeans.engines.semidefinite.cuts.ratios import RatioCuts
-from optimeans.engines.semidefinite.cuts.rows import LinearRows
+from optimeans.engines.semidefinite.cuts.rows import LinearRows, most_terms
 from optimeans.engines.tree.subproblem import Decision, Subproblem
 from optimeans.model import Problem, build_model
 
@@ -75,3 +75,14 @@ def test_triangles_are_violated_and_a_partition_has_none():
     assert (Z[i, j] + np.where(h == j, 0, Z[i, h] - Z[j, h]) > Z[i, i]).all()
     (exact,) = matrices(rng.integers(3, size=(1, 40)), np.ones(40)).astype(np.float32)
     assert not len(triangles.violated(exact, lightness, 0)[0])
+
+
+def test_the_rows_of_many_totals_keep_to_their_budget():
+    rng = np.random.default_rng(0)
+    X, groups = rng.random((400, 2)), rng.random((100, 400)) < 0.5
+    model = build_model(Problem.checked(X, 4, [Capacity(group, max=55) for group in groups]))
+    family = LinearRows(Subproblem.under(model, ()), np.ones(400))
+    one_cluster = np.full((400, 400), 1 / 400, dtype=np.float32)
+    in_force = family.violated(one_cluster, np.empty(0), rng)
+    assert 0.9 * most_terms(400) < len(family.terms(in_force).row) <= most_terms(400)
+    assert not len(family.violated(one_cluster, in_force, rng))

@@ -70,9 +70,11 @@ class Separator:
 
     def refreshed(self, pool: Pool, Z: Singles, rng: np.random.Generator) -> Pool:
         """Drop the idle inequalities, and add the most violated."""
+        checkpoint()
         found, depth = triangles.violated(Z, self._lightness, int(rng.integers(2**62)))
         if (surplus := len(found) - _NEW_PER_GROUP * len(Z)) > 0:
             found = found.take(np.sort(depth.argpartition(surplus)[surplus:]), axis=0)
+        checkpoint()
         # A repeated triangle only shares its multiplier, and is rarer than a search for it is dear.
         corners, on_triangles = _joined(*_active(pool.corners, pool.on_triangles), found)
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from optimeans.common.arrays import Bools, Floats, Ints, Singles
+from optimeans.common.threads import checkpoint
 from optimeans.engines.tree.proof import Content, Vocabulary
 from optimeans.engines.tree.subproblem import Subproblem
 from ..admm import panels
@@ -50,6 +51,7 @@ def gather_evidence(
 ) -> Evidence:
     n, pool = sub.n_weighty, given.pool
     i, j = np.triu_indices(n)
+    checkpoint()
     state, allowed = given.state[panels.row_starts(n)[i] + j], objective.allowed[i, j]
     rows = pool.by_family(pool.on_rows / terms.size)
     return Evidence(

@@ -44,6 +44,7 @@ class Relaxation:
         self._rho, self._pool, state = start.multipliers
         n_cuts = len(self._pool.corners)
         self._rng = np.random.default_rng([self._n, n_cuts])
+        checkpoint()
         self._root = np.sqrt(objective.weight).astype(np.float32)
         self._separator = Separator(sub, objective.weight)
         self._terms = self._separator.terms(self._pool)
@@ -89,6 +90,7 @@ class Relaxation:
         self.effort = self._looked_at = self.effort + effort.of_looking_afresh(self._n)
         row_start, *_, reflection = self._iterate
         matrix = panels.unpack(reflection, row_start, np.ones_like(self._root))
+        checkpoint()
         self._tracker.look_afresh(matrix, self._rho)
 
     def evidence(self) -> Evidence:

@@ -52,6 +52,7 @@ def cold_start(sub: Subproblem, objective: Objective, block_labels: Ints | None)
     np.minimum(state, 0, out=state, where=objective.allowed)
     np.copyto(state, indicators.T @ indicators, where=same)
 
+    checkpoint()
     multipliers = Multipliers(1.0, Pool.empty(), panels.pack(state, panels.row_starts(n)))
     return Start(multipliers, indicators[:-1], sub.leader[:n], weight, objective.scale)
 
