@@ -54,6 +54,7 @@ def test_every_form_gives_the_same_links(links):
         "Site 1,b,007\nGenève,17\n",
         "site 1; B; 007;\nGENÈVE;17;;\n",
         "pupil 1\tpupil 2\tpupil 3\nSite 1\tb\t007\nGenève\t17\t\n",
+        "Class 7b\n\nfirst,second\nSite 1,b,007\nGenève,17\n",
         "why,a,c,d\ntoo loud,Site 1,b,007\n,Genève,17\n",
         '# keep apart\n"Site 1" b 007\nGenève 17 # rivals\n',
         "Site 1,b,007,apart\nGenève,17,apart\n",

@@ -246,6 +246,11 @@ def test_a_heading_that_spans_two_rows_keeps_its_name(load):
     assert [column.name for column in found.used] == ["maths", "art", "Age"]
 
 
+def test_any_column_answers_to_its_positional_name(tmp_path):
+    (tmp_path / "a.csv").write_text("x,y\n1,2\n")
+    assert read_table(tmp_path / "a.csv").column("column2").name == "y"
+
+
 def test_a_stated_encoding_is_used(load):
     assert load("ширина\n1\n".encode("cp1251"), encoding="cp1251").used[0].name == "ширина"
 

@@ -26,7 +26,9 @@ app = typer.Typer(
 
 DataFile = Annotated[
     Path,
-    typer.Argument(metavar="FILE", help="CSV, TSV, whitespace, xlsx, Parquet or npy; - is stdin."),
+    typer.Argument(
+        metavar="FILE", help="CSV, TSV, whitespace, xlsx, Parquet, npy or TSPLIB; - is stdin."
+    ),
 ]
 
 
@@ -73,8 +75,8 @@ def solve(
 
     Similar rows go together. Every column of numbers is used, except ids and codes. For example:
 
-    optimeans solve pupils.csv --group-size 4 --apart apart.csv --output groups.html
-    optimeans solve stops.csv -k 6 --lat-lon --capacity-max parcels=150 --output vans.xlsx
+    optimeans solve pupils.csv --group-size 4 --apart apart.csv -o groups.html
+    optimeans solve stops.csv -k 6 --lat-lon --capacity-max parcels=150
     optimeans solve survey.csv -k 3 --equal-sizes --standardize --missing skip
     """
     from optimeans.cli.run import run

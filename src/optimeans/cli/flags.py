@@ -11,7 +11,8 @@ from typer import Option
 
 
 def _option(panel: str, metavar: str | None, help: str, *names: str) -> Any:
-    return Option(*names, metavar=metavar, help=help, rich_help_panel=panel)
+    """A switch has no `metavar`. Left unset, the help would show it as taking a <bool>."""
+    return Option(*names, metavar=metavar or " ", help=help, rich_help_panel=panel)
 
 
 _columns = partial(_option, "Columns")
@@ -43,7 +44,7 @@ class DataFlags:
         bool, _columns(None, "Cluster places on Earth. Distances are in km.", "--lat-lon")
     ] = False
     missing: Annotated[
-        Text, _columns("skip", "Leave out rows with an empty cell. Without it they are an error.")
+        Text, _columns("skip", "Leave out rows with a gap in the columns that are clustered.")
     ] = None
     encoding: Annotated[Text, _file("NAME", "Such as utf-8 or cp1252.")] = None
     separator: Annotated[Text, _file("CHAR", "One character, 'tab' or 'space'.")] = None

@@ -6,9 +6,11 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from optimeans.cli.rule import Rule
 from optimeans.common.wording import printable
-from optimeans.constraints import CannotLink, Constraint, Labels, MustLink
+from optimeans.constraints import CannotLink, Capacity, Constraint, Labels, MustLink
 
 if TYPE_CHECKING:
     from optimeans.conflicts import Conflict
@@ -71,4 +73,6 @@ def _comes_from(part: Constraint, whole: Constraint) -> bool:
         return False
     if isinstance(part, MustLink | CannotLink) and isinstance(whole, MustLink | CannotLink):
         return {*map(frozenset, part.pairs.tolist())} <= {*map(frozenset, whole.pairs.tolist())}
-    return part is whole or isinstance(part, Labels)
+    if isinstance(part, Capacity) and isinstance(whole, Capacity):
+        return repr(part) == repr(whole) and np.array_equal(part.values, whole.values)
+    return isinstance(part, Labels) or repr(part) == repr(whole)

@@ -53,10 +53,11 @@ def question_counts(table: Table) -> None:
         f"{table.place(0)}, {shown(' '.join(first))}, may give the size of the table. If so, "
         f"leave it out with --skip-rows {table.lines[0]}; if it is data, give --no-header"
     )
-    if first[:2] in ([rows, width], [width, rows]):
+    if first[:2] == [rows, width]:
         raise ValueError(doubt)
     below = (text_of(cell) for column in table.columns for cell in column.values(1, 20))
-    if first[0] == rows and (len(first) == 1 or not all(map(str.isdigit, below))):
+    stands_out = len(first) == 1 or not all(map(str.isdigit, below))
+    if first[:2] == [width, rows] or (first[0] == rows and stands_out):
         warnings.warn(doubt, stacklevel=2)
 
 

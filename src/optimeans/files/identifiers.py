@@ -27,22 +27,26 @@ def kind_of_identifier(table: Table, column: Column, numbers: Floats) -> str | N
 
     `numbers` are those of the cells that hold one.
     """
-    if not len(numbers) or (numbers != np.floor(numbers)).any():
-        return None
     words = vocabulary.words_of(column.name) if column.named else []
-    distinct = len(np.unique(numbers)) == len(numbers)
+    if not len(numbers) or (numbers != np.floor(numbers)).any():
+        if _says_date(words, numbers):
+            _doubt(column, "a date")
+        return None
+    distinct = all(len(np.unique(part)) == len(part) for part in (numbers[:1_000], numbers))
     running = distinct and numbers.max() == numbers.min() + len(numbers) - 1
     texts = [text_of(cell) for cell in column.sample()]
     padded = max((len(text) for text in texts if re.fullmatch(r"0\d+|\+\d{8,}", text)), default=0)
     first = column is table.columns[0] and len(table.columns) > 1
     id_name = _says_id(column.name, words)
-    may_be_id = bool(words) and (words[-1] in vocabulary.NUMBER or {*words} <= vocabulary.ITEM)
+    may_be_id = column.named and may_name_ids(column.name)
+    code_word = _code_word(words)
+    shortest = 1e3 if code_word in vocabulary.POSTCODE else 1e6
 
     if first and not column.named and table.columns[1].named:
         return ID
     if distinct and (id_name or (may_be_id and (running or padded))):
         return ID
-    if (column.named and padded >= 4) or (_says_code(words) and numbers.min() >= 1000):
+    if (column.named and padded >= 4) or (code_word and numbers.min() >= shortest):
         return CODE
     from_the_start = running and numbers[0] in (0, 1) and (np.diff(numbers) == 1).all()
     if first and not column.named and from_the_start and len(numbers) >= _SURELY_COUNTING:
@@ -52,8 +56,10 @@ def kind_of_identifier(table: Table, column: Column, numbers: Floats) -> str | N
         )
     if id_name or (may_be_id and distinct) or _LABEL_NAME.fullmatch(column.name):
         _doubt(column, "an id or a label")
-    elif padded:
+    elif padded or (code_word and numbers.min() >= 100):
         _doubt(column, "a code")
+    elif _says_date(words, numbers):
+        _doubt(column, "a date")
     elif vocabulary.YEAR.intersection(words) and numbers.min() >= 1000 and numbers.max() < 2200:
         _doubt(column, "a year")
     elif len(table.columns) > 1 and words not in (["x"], ["y"], ["z"]):
@@ -61,18 +67,30 @@ def kind_of_identifier(table: Table, column: Column, numbers: Floats) -> str | N
     return None
 
 
+def may_name_ids(heading: str) -> bool:
+    """True also of `Respondent` and `atomic number`, where the values must decide."""
+    words = vocabulary.words_of(heading)
+    loosely = bool(words) and (words[-1] in vocabulary.NUMBER or {*words} <= vocabulary.ITEM)
+    return loosely or _says_id(heading, words)
+
+
 def _says_id(name: str, words: list[str]) -> bool:
     if _INDEX_NAME.fullmatch(name) or vocabulary.ID.intersection(words):
         return True
     if len(words) == 2 and words[0] in vocabulary.ITEM and words[1] in vocabulary.NUMBER:
         return True
-    return bool(words) and words[-1].endswith(vocabulary.NUMBER_ENDINGS)
+    last = words[-1] if words else ""
+    return last.endswith(vocabulary.NUMBER_ENDINGS) or bool(re.fullmatch(r"\w{4,}nr", last))
 
 
-def _says_code(words: list[str]) -> bool:
-    """`phone` and `billing zip code` do, but `phone minutes` does not."""
+def _code_word(words: list[str]) -> str | None:
+    """`phone` and `billing zip code` have one, but `phone minutes` does not."""
     telling = [word for word in words if word in vocabulary.CODE or word not in vocabulary.NUMBER]
-    return bool(telling) and telling[-1] in vocabulary.CODE
+    return telling[-1] if telling and telling[-1] in vocabulary.CODE else None
+
+
+def _says_date(words: list[str], numbers: Floats) -> bool:
+    return not vocabulary.DATE.isdisjoint(words) and bool((numbers > 10_000).all())
 
 
 def _pattern(numbers: Floats, running: bool, first: bool) -> str | None:
@@ -83,6 +101,9 @@ def _pattern(numbers: Floats, running: bool, first: bool) -> str | None:
     if least >= 1900 and most <= 2100:
         return "a year"
     if least >= 1900_01_01 and most <= 2100_12_31 and (numbers % 10_000 <= 12_31).all():
+        return "a date"
+    # A spreadsheet counts days from 1900. These are the years from 2009 to 2036.
+    if least >= 40_000 and most <= min(50_000, least + 1_500) and (numbers % 10).any():
         return "a date"
     if least >= 1e8 and most < 10 * least:
         return "a code"

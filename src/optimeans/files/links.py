@@ -24,6 +24,7 @@ from optimeans.files.table import Layout
 from optimeans.files.typed import read_npy, read_parquet
 
 _TRIED_LINES = 30
+_TOP_LINES = 5
 
 _Source = Callable[[], Iterable[Row]]
 
@@ -69,8 +70,7 @@ class _Reading(NamedTuple):
 
     @classmethod
     def of(cls, rows: list[Row], naming: Naming, together: bool | None) -> "_Reading":
-        if rows and is_header(filled(rows[0].cells), naming, of_groups=together is not None):
-            rows = _without_comments(rows[0], rows[1:])
+        rows = _below_header(rows, naming, of_groups=together is not None)
         links, faults = [], []
         for row in rows:
             cells = filled(row.cells)
@@ -91,6 +91,18 @@ class _Reading(NamedTuple):
 
 def _lines(rows: Iterable[Row]) -> list[Row]:
     return [row for row in rows if not row.is_remark and filled(row.cells)]
+
+
+def _below_header(rows: list[Row], naming: Naming, of_groups: bool) -> list[Row]:
+    """Titles may stand above a header, if they name no row."""
+    body = rows
+    for place, row in enumerate(rows[:_TOP_LINES]):
+        cells = filled(row.cells)
+        if is_header(cells, naming, of_groups):
+            body = _without_comments(row, rows[place + 1 :])
+        if any(naming.resembles(cell) or kind_of(cell) is not None for cell in cells):
+            break
+    return body
 
 
 def _without_comments(header: Row, rows: list[Row]) -> list[Row]:

@@ -8,7 +8,7 @@ from optimeans.files import vocabulary
 from optimeans.files.cells import Notation, key_of, shown
 from optimeans.files.column import Column
 from optimeans.files.features import TEXT
-from optimeans.files.identifiers import CODE, ID
+from optimeans.files.identifiers import CODE, ID, may_name_ids
 from optimeans.files.table import Table
 
 _MOST_COMPARED = 5_000
@@ -106,7 +106,7 @@ def naming_columns(left_out: Sequence[tuple[Column, str]]) -> list[Column]:
     ids = [column for column, why in left_out if why in (ID, CODE)][:10]
     unused = [column for column, why in left_out if why in ("ignored", "not chosen")][:10]
     texts += [column for column in unused if _is_words(column)]
-    ids += [column for column in unused if column not in texts and _is_headed_as_id(column)]
+    ids += [column for column in unused if column not in texts and may_name_ids(column.name)]
     named = [column for column in texts if _is_headed_as_name(column)]
     likely = [*named, *_full_names(named), *texts, *ids]
     return sorted(dict.fromkeys(likely), key=lambda column: not _is_varied(column))
@@ -115,11 +115,6 @@ def naming_columns(left_out: Sequence[tuple[Column, str]]) -> list[Column]:
 def _is_words(column: Column) -> bool:
     cells = column.values(0, 20)
     return all(isinstance(cell, str) and any(map(str.isalpha, cell)) for cell in cells)
-
-
-def _is_headed_as_id(column: Column) -> bool:
-    words = vocabulary.words_of(column.name)
-    return bool(words) and words[-1] in vocabulary.ID | vocabulary.NUMBER | vocabulary.ITEM
 
 
 def _is_headed_as_name(column: Column) -> bool:

@@ -64,8 +64,9 @@ class Table:
         if len(found) > 1:
             positions = " or ".join(str(self.columns.index(column) + 1) for column in found)
             raise ValueError(f"several columns are named {name!r}: give a position, {positions}")
-        if not found and name.isdecimal() and 1 <= int(name) <= len(self.columns):
-            return self.columns[int(name) - 1]
+        position = name.removeprefix("column")
+        if not found and position.isdecimal() and 1 <= int(position) <= len(self.columns):
+            return self.columns[int(position) - 1]
         return found[0] if found else None
 
     def column(self, name: str) -> Column:

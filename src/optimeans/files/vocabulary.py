@@ -37,7 +37,7 @@ NUMBER = _words(
     "no nr num nro number numero nummer numer cislo sorszam serial seq key ref code codigo "
     "codice kod номер код αριθμός رقم"
 )
-NUMBER_ENDINGS = ("nummer", "nr", "番号", "编号", "編號", "序号", "学号", "번호", "학번")
+NUMBER_ENDINGS = ("nummer", "番号", "编号", "編號", "序号", "学号", "번호", "학번")
 """For languages that join their words."""
 ITEM = _words(
     "respondent participant subject customer client pupil student patient employee member person "
@@ -46,11 +46,15 @@ ITEM = _words(
     "élève étudiant cliente alumno aluno estudiante encuestado participante studente leerling "
     "klant deelnemer klient uczen elev kund lp клиент респондент ученик"
 )
-CODE = _words(
-    "postcode postal postalcode zip zipcode plz postleitzahl npa cep cp pincode postnummer postnr "
-    "pocztowy psc phone telephone tel telefon telefono telefone telefoon telefonnummer mobile fax "
-    "handy celular isbn ean barcode fips телефон 郵便番号 電話番号 邮编 电话 우편번호 전화번호"
+POSTCODE = _words(
+    "postcode postal postalcode zip zipcode plz postleitzahl cep pincode postnummer postnr "
+    "pocztowy fips 郵便番号 邮编 우편번호"
 )
+CODE = POSTCODE | _words(
+    "phone telephone tel telefon telefono telefone telefoon telefonnummer mobile fax handy celular "
+    "isbn ean barcode cp npa psc телефон 電話番号 电话 전화번호"
+)
+DATE = _words("date datum fecha timestamp dob birthday geburtsdatum дата 日付 日期 날짜")
 YEAR = _words("year yr jahr jahrgang année an año anno jaar år rok vuosi год 年 年份 연도")
 NAME = _words(
     "name names nom prénom nombre nome naam navn namn imię nimi имя фио 名前 氏名 姓名 이름"
