@@ -10,7 +10,12 @@ from optimeans import RBBA, pareto_front, solve, verify
 pytestmark = pytest.mark.filterwarnings("ignore:X looks like a distance matrix")
 
 ORDERINGS = ("fpf", "nns", "input", "random")
-EXACT = ["auto", "sdp", *(RBBA(ordering=o, model=m) for o in ORDERINGS for m in ("full", "local"))]
+EXACT = [
+    "auto",
+    "sdp",
+    "columns",
+    *(RBBA(ordering=o, model=m) for o in ORDERINGS for m in ("full", "local")),
+]
 
 
 def solved(case, **options):
@@ -29,7 +34,7 @@ def assert_honest(result, case, optimum):
 
 @pytest.mark.parametrize(("place", "method"), list(enumerate(EXACT)), ids=str)
 def test_an_exact_method_proves_the_optimum(place, method):
-    for seed in range(300) if isinstance(method, str) else range(40 * place, 40 * place + 60):
+    for seed in range(300) if isinstance(method, str) else range(40 * place - 40, 40 * place + 20):
         case, optimum = solved_case(seed)
         result = solved(case, method=method)
         assert_honest(result, case, optimum)

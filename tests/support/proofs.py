@@ -1,4 +1,4 @@
-"""Certificates straight from the semidefinite engine, so that a test decides where it stops."""
+"""Certificates straight from one engine, so that a test decides where it stops."""
 
 import numpy as np
 from support import engines
@@ -13,11 +13,11 @@ from optimeans.solver.recorder import record
 CERTIFIABLE = tuple(kind for kind in KINDS if kind != "custom")
 
 
-def certify(case, path, slices=5000):
+def certify(case, path, slices=5000, kind=SemidefiniteEngine):
     """Save a certificate after at most that many short slices of work, and return its content."""
     problem = Problem.checked(*case)
     model = build_model(problem)
-    engine = SemidefiniteEngine(Request(certificate=True))
+    engine = kind(Request(certificate=True))
     engine.slice_effort = 0.005
     *_, best = Incumbent(), *engines.slices(engine, model, slices)
     labels = None if best.labels is None else best.labels[model.block_of_row]

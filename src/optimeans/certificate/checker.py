@@ -124,7 +124,7 @@ def _checked_wcss(statement: Statement, file: Fields) -> float:
 def _checked_bound(statement: Statement, file: Fields) -> float:
     proven = claimed = file.number("lower_bound")
     for number, (node, evidence) in enumerate(leaves(statement, file)):
-        bound = leaf_bound(statement, node, evidence)
+        bound = leaf_bound(statement, node, evidence, claimed * (1 - _AGREEMENT / 2))
         require(
             bound >= claimed * (1 - _AGREEMENT),
             f"leaf {number} proves a bound of only {bound}, not the {claimed} that is claimed",

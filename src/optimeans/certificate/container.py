@@ -19,7 +19,7 @@ from optimeans.certificate.fields import Fields, require
 from optimeans.common.arrays import Floats
 from optimeans.common.atomic import atomic_write
 
-VERSION = 1
+VERSION = 2
 MOST_BYTES = 2**32
 MOST_JSON_BYTES = 2**27
 _TYPES = ("|u1", "<i2", "<i4", "<i8", "<f4", "<f8")
@@ -63,7 +63,10 @@ def write(path: Location, content: dict[str, Any]) -> None:
 
     text = json.dumps(content, default=set_aside, separators=(",", ":"), allow_nan=False).encode()
     array_bytes = sum(array.nbytes for array in arrays)
-    head = f"optimeans certificate {VERSION}\n{len(text)} {array_bytes}\n".encode()
+    # A file is of the lowest version that can hold it, so that older checkers read what they can.
+    leaves = content.get("leaves")
+    priced = isinstance(leaves, list) and any(isinstance(x, dict) and "prices" in x for x in leaves)
+    head = f"optimeans certificate {1 + priced}\n{len(text)} {array_bytes}\n".encode()
     _refuse_oversized(len(head) + len(text) + array_bytes + _CHECKSUM_BYTES, len(text))
     checksum = hashlib.sha256()
     with atomic_write(path) as file:
@@ -103,9 +106,9 @@ def _sections(path: Path) -> tuple[bytes, memoryview]:
         if not (version := re.fullmatch(rb"optimeans certificate (\d+)\n", first)):
             raise ValueError(f"{path} is not an optimeans certificate, or is truncated")
         require(
-            int(version[1]) == VERSION,
+            1 <= int(version[1]) <= VERSION,
             f"the certificate is of version {int(version[1])}, and this optimeans reads "
-            f"version {VERSION}: upgrade it",
+            f"versions up to {VERSION}: upgrade it",
         )
         if not (lengths := re.fullmatch(rb"(\d+) (\d+)\n", second)):
             raise ValueError("the certificate is truncated or damaged in its second line")

@@ -4,14 +4,14 @@ import numpy as np
 
 from optimeans.certificate.arithmetic import EPSILON, LEAST_COST
 from optimeans.certificate.fields import Fields
-from optimeans.certificate.groups import Groups
 from optimeans.certificate.semidefinite import semidefinite_bound
 from optimeans.certificate.statement import Statement
 from optimeans.certificate.tree import Node
 from optimeans.common.arrays import Ints
 
 
-def leaf_bound(statement: Statement, node: Node, evidence: Fields | None) -> float:
+def leaf_bound(statement: Statement, node: Node, evidence: Fields | None, needed: float) -> float:
+    """Evidence that takes a search to confirm is followed only as far as the `needed` bound."""
     k, n = statement.k, node.n_groups
     if n < k or node.is_contradictory or not statement.totals_add_up:
         return np.inf
@@ -21,15 +21,20 @@ def leaf_bound(statement: Statement, node: Node, evidence: Fields | None) -> flo
         only = node.group_of_row() if k == n else np.zeros_like(statement.rows)
         bound = statement.groups(only).wcss if _is_feasible(statement, only) else np.inf
     else:
-        bound = _proven_by(evidence, statement, node, statement.groups(node.group_of_row()))
+        bound = _proven_by(evidence, statement, node, needed)
     # Costs are sums of positive terms, so their rounding is relative, unless they underflow.
     return 0.0 if bound < LEAST_COST else bound * (1 - 2 * EPSILON * (sum(statement.X.shape) + 32))
 
 
-def _proven_by(evidence: Fields | None, statement: Statement, node: Node, groups: Groups) -> float:
+def _proven_by(evidence: Fields | None, statement: Statement, node: Node, needed: float) -> float:
     """The one place that tells kinds of evidence apart."""
+    groups = statement.groups(node.group_of_row())
     if evidence is None:
         return groups.wcss
+    if evidence.has("prices"):
+        from optimeans.certificate.prices import price_bound  # only this needs Numba
+
+        return price_bound(statement, node, groups, evidence, needed)
     return semidefinite_bound(statement, node, groups, evidence)
 
 

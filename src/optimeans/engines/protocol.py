@@ -97,8 +97,8 @@ class Engine(ABC):
     def absorb(self, outcome: Any) -> Report:
         """Take in what one of this engine's tasks returned."""
 
-    def promise(self, standing: Standing) -> float:
-        """Its due share of the effort, where 1 is usual. Infinity asks to run alone for now."""
+    def promise(self, standing: Standing) -> float | None:
+        """Its due share of the effort: 1 is usual, infinity is all for now, and None is none."""
         return 1.0
 
     def load_kernels(self) -> None:  # noqa: B027

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
+from optimeans.engines.columns.engine import ColumnEngine
 from optimeans.engines.heuristic.engine import HeuristicEngine
 from optimeans.engines.line.engine import LineEngine
 from optimeans.engines.parts.engine import PartsEngine
@@ -14,6 +15,7 @@ from optimeans.model import Model
 ENGINES: tuple[Callable[[Model, Request], Engine | None], ...] = (
     LineEngine.entering,
     HeuristicEngine.entering,
+    ColumnEngine.entering,
     SemidefiniteEngine.entering,
     RepetitiveEngine.entering,
     partial(PartsEngine.entering, bound_part=root_bound),

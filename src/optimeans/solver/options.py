@@ -40,15 +40,17 @@ class Options:
     def __post_init__(self) -> None:
         method, gap, executor = self.method, self.gap, self.executor
         if not isinstance(method, RBBA):
-            one_of(method, "method", ("auto", "rbba", "sdp", "heuristic"))
+            one_of(method, "method", ("auto", "rbba", "sdp", "columns", "heuristic"))
         if non_negative(gap, "gap") >= 1:
             raise ValueError(f"gap is a fraction below 1, such as 0.01 for 1%, not {gap}")
         if self.progress is not None and not callable(self.progress):
             raise TypeError(f"progress must be a function or None, not {self.progress!r}")
         if not isinstance(self.certificate, bool | np.bool_):
             raise TypeError(f"certificate must be True or False, not {self.certificate!r}")
-        if self.certificate and method not in ("auto", "sdp"):
-            raise ValueError(f'a certificate needs method "auto" or "sdp", not {method!r}')
+        if self.certificate and method not in ("auto", "sdp", "columns"):
+            raise ValueError(
+                f'a certificate needs method "auto", "sdp" or "columns", not {method!r}'
+            )
         if executor is not None:
             if not (hasattr(executor, "submit") and hasattr(executor, "nthreads")):
                 raise TypeError(f"executor must be a Dask Client or None, not {executor!r}")

@@ -95,4 +95,4 @@ def _vocabulary(problem: Problem, model: Model) -> Vocabulary:
                 at_hand = np.bincount(i[block[i] == block[j]], minlength=len(block))
                 rows = np.flatnonzero(asked.needed > at_hand)
                 rules.append(np.column_stack([np.full(len(rows), place), rows]).astype(np.int32))
-    return Vocabulary(model.unit, row, list(totals.values()), *np.concatenate(rules).T)
+    return Vocabulary(model.unit, row, block, list(totals.values()), *np.concatenate(rules).T)

@@ -34,7 +34,8 @@ class Scheduler:
         for engine in self.engines:
             if (share := engine.promise(self._standing(engine, best))) == math.inf:
                 return [engine]
-            had[engine] = self._effort[engine] / max(share, _LEAST_SHARE)
+            if share is not None:
+                had[engine] = self._effort[engine] / max(share, _LEAST_SHARE)
         most = min((had[e] for e in had if e.fills_cores), default=math.inf) + _LEEWAY
         return sorted((engine for engine in had if had[engine] <= most), key=had.__getitem__)
 

@@ -49,7 +49,7 @@ def solve(
         constraints: Objects such as `Size(min=10)`. If no partition meets them, the result's
             status is "infeasible", and its `conflict` says why.
         sample_weight: Each row's weight in the sum of squares. Sizes still count rows.
-        method: "auto", "rbba", "sdp", "heuristic", or `RBBA(...)`.
+        method: "auto", "rbba", "sdp", "columns", "heuristic", or `RBBA(...)`.
         time_limit: Seconds, or None to run to the proof. At the limit, and on Ctrl-C, the
             result holds the best partition so far and a valid lower bound.
         gap: Stop once `(wcss - lower_bound) / wcss` is at most this.

@@ -30,7 +30,7 @@ class SemidefiniteEngine(TreeEngine):
 
     @classmethod
     def entering(cls, model: Model, request: Request) -> Self | None:
-        if request.method == "sdp" or request.certificate:
+        if request.method == "sdp" or (request.certificate and request.method == "auto"):
             if model.n_blocks > _MOST_BLOCKS:
                 asked = "a certificate" if request.certificate else 'method "sdp"'
                 raise ValueError(
@@ -50,9 +50,9 @@ class SemidefiniteEngine(TreeEngine):
         has_room = len(self._running) < self.most_running
         return super().next_task(best, free_cores) if has_room else None
 
-    def promise(self, standing: Standing) -> float:
+    def promise(self, standing: Standing) -> float | None:
         starting = standing.best.labels is not None and standing.effort < _HEAD_START
-        return math.inf if starting else 1.0
+        return math.inf if starting else super().promise(standing)
 
 
 def _node_bytes(model: Model) -> float:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from optimeans.engines.protocol import Engine, Incumbent, Report, Request, Task
+from optimeans.engines.protocol import Engine, Incumbent, Report, Request, Standing, Task
 from optimeans.model import Model
 from .node import Limits, Node, Outcome
 from .proof import Branch
@@ -16,6 +16,7 @@ from .subproblem import Decision
 _START_BYTES = 200e6
 """Open nodes keep their parents' relaxations up to this much memory. The rest start cold."""
 _FIRST_SLICE, _LONGEST_SLICE = 0.03, 0.15
+_GRACE = 0.2
 _REMOTE_SLICE = 1.0
 """Nominal seconds. A node's relaxation travels with each task, so remote tasks are long."""
 
@@ -39,6 +40,15 @@ class TreeEngine(Engine):
         self._closed_bound = np.inf
         self._start_bytes = 0
         self._effort = 0.0
+
+    def promise(self, standing: Standing) -> float | None:
+        """After a period of grace, the share falls with how far the bound trails its rival's."""
+        if standing.rival_bound is None or standing.best.labels is None:
+            return 1.0
+        gap, rival_gap = (standing.best.cost - b for b in (self.lower_bound, standing.rival_bound))
+        if gap <= rival_gap:
+            return 1.0
+        return max((rival_gap / gap) ** 2, _GRACE / (_GRACE + standing.effort) / 2)
 
     def next_task(self, best: Incumbent, free_cores: int) -> Task | None:
         while (node := self._take()) is not None:

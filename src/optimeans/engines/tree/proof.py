@@ -6,6 +6,8 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from optimeans.common.arrays import Ints
+
 Content = dict[str, Any]
 
 
@@ -15,6 +17,7 @@ class Vocabulary(NamedTuple):
     unit: float
     row: NDArray[np.int32]
     """A row of each block."""
+    block_of_row: Ints
     total_place: list[int]
     """For each total, a constraint that bounds it."""
     rule_place: NDArray[np.int32]

@@ -79,9 +79,10 @@ class Subproblem:
         values = np.zeros((n, model.values.shape[1]))
         np.add.at(values, group, model.values)
         apart = np.zeros((n, n), dtype=bool)
-        apart[group[model.apart[:, 0]], group[model.apart[:, 1]]] = True
-        for block, other, together in decisions:
-            apart[group[block], group[other]] |= not together
+        parted = [decision[:2] for decision in decisions if not decision.together]
+        for pairs in (model.apart, np.array(parted, dtype=np.int64).reshape(-1, 2)):
+            first, second = group[pairs.T]
+            apart[first, second] = apart[second, first] = True
         lower, upper = _loosest_bounds(model)
         return cls(
             model=model,
@@ -92,7 +93,7 @@ class Subproblem:
             anchor=merged.anchor,
             offset=merged.offset,
             inner_cost=model.inner_cost + merged.scatter,
-            apart=apart | apart.T,
+            apart=apart,
             values=values,
             lower=lower,
             upper=upper,

@@ -1,0 +1,1 @@
+"""Inequalities on the columns of a partition, and the searches for violated ones."""

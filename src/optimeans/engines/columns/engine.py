@@ -1,0 +1,65 @@
+"""Branch, cut and price. Its bound gets better and cheaper as clusters get many and small."""
+
+from functools import cache
+from typing import Self
+
+import numpy as np
+
+from optimeans.constraints import Size
+from optimeans.engines.protocol import Incumbent, Request, Standing
+from optimeans.engines.tree.engine import TreeEngine
+from optimeans.engines.tree.node import Limits
+from optimeans.model import Model, Problem, build_model
+from .node import ColumnNode, work_on
+from .space import space_of
+
+_MOST_BLOCKS = 12_000
+"""The master's normal matrix may take 8 bytes for each pair of blocks."""
+_WAIT = 0.25
+"""Nominal seconds. Where it is not the favourite, it starts once its rival has had so much."""
+
+
+class ColumnEngine(TreeEngine):
+    node_type = ColumnNode
+    work = staticmethod(work_on)
+    _is_favourite = True
+
+    @classmethod
+    def entering(cls, model: Model, request: Request) -> Self | None:
+        if request.method == "columns":
+            if model.n_blocks > _MOST_BLOCKS:
+                raise ValueError(
+                    f'method "columns" is limited to {_MOST_BLOCKS:,} rows (linked rows count '
+                    f"once), and there are {model.n_blocks:,}; the default method gives a "
+                    "partition and a bound"
+                )
+            return cls(request)
+        k = model.n_clusters
+        if not (request.races(model.n_blocks) and 1 < k < model.n_blocks):
+            return None
+        space, size = space_of(model), model.n_blocks / k
+        # Pricing takes time exponential in the dimension, or else in the size of a cluster.
+        if space.dimension > 6 and size > 30:
+            return None
+        engine, is_cheap = cls(request), space.dimension < 3.5 or size < 12
+        engine._is_favourite = (
+            is_cheap and model.n_blocks > 40 and k >= (6 if space.is_tight else 10)
+        )
+        return engine
+
+    def promise(self, standing: Standing) -> float | None:
+        waiting = standing.rival_bound is not None and standing.rival_effort < _WAIT
+        if waiting and not (self._is_favourite or standing.effort):
+            return None
+        return (super().promise(standing) or 0.0) * (3 if self._is_favourite else 1)
+
+    def load_kernels(self) -> None:
+        if self._is_favourite:
+            _rehearse()
+
+
+@cache
+def _rehearse() -> None:
+    X = np.random.default_rng(0).random((10, 3))
+    model = build_model(Problem.checked(X, 5, [Size(max=2)]))
+    work_on(model, ColumnNode(), Limits(Incumbent(), np.inf, 1e-3))

@@ -1,0 +1,1 @@
+"""The master problem: cover each block once with the columns at hand."""

@@ -1,0 +1,167 @@
+"""The columns and cuts at hand, with the last solution on them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from optimeans.common.arrays import Bools, Floats, Ints
+from optimeans.common.threads import checkpoint
+from optimeans.engines.tree.subproblem import Decision
+from ..cuts.cuts import Cuts, Incidence
+from ..space import Space
+from . import interior, matrix
+from .cholesky import TILE
+from .matrix import Bits
+
+_MOST_STEPS = 40
+_COLUMNS_PER_ROW = 3
+_IDLE_SPARE = 0.05
+
+
+class Prices(NamedTuple):
+    block: Floats
+    place: Floats
+    """For each class, what a place among the clusters is worth."""
+    penalty: Floats
+    """For each cut. Not negative."""
+
+
+class Columns(NamedTuple):
+    bits: Bits
+    kind: Ints
+    cost: Floats
+    amount: Floats
+
+    def where(self, chosen: Bools | Ints) -> "Columns":
+        return Columns._make(field[chosen] for field in self)
+
+    def agreeing(self, decisions: Sequence[Decision]) -> "Columns":
+        kept = np.ones(len(self.cost), dtype=bool)
+        for block, other, together in decisions:
+            first, second = self._holding(block), self._holding(other)
+            kept &= first == second if together else ~(first & second)
+        return self.where(kept)
+
+    def _holding(self, block: int) -> Bools:
+        return np.asarray(self.bits[:, block >> 3] & (128 >> (block & 7)) > 0)
+
+
+class Solution(NamedTuple):
+    value: float
+    """Of the prices. It would be a bound if no column were missing."""
+    gap: float
+    """How much more a closer solution could add."""
+    unmet: float
+    """How far the blocks are from being covered once, as a root mean square."""
+    gain: float
+    """What the move of the prices was worth."""
+    work: float
+
+
+@dataclass(eq=False)
+class Master:
+    """Its arrays are replaced and never changed, so copies may share them."""
+
+    columns: Columns
+    cuts: Cuts
+    prices: Prices
+    spare: Floats
+    """By how much each cut is met."""
+    scale: Floats
+    """For each block, how far its price may plausibly move."""
+    reach: float = 1.0
+    """In units of the scale, how far a price moves if its row is not met at all."""
+
+    @property
+    def n_bytes(self) -> int:
+        return self.columns.bits.nbytes + 32 * len(self.columns.cost) + self.cuts.blocks.nbytes
+
+    def add_columns(self, space: Space, bits: Bits, kind: Ints) -> int:
+        """Returns how many of them are new."""
+        old, cost = self.columns, np.empty(len(bits))
+        matrix.costs(bits, space.points, space.weight, cost)
+        new = Columns(bits, kind, cost, np.zeros(len(bits)))
+        both = Columns._make(np.concatenate([old[field], new[field]]) for field in range(4))
+        keys = np.column_stack([both.bits, both.kind.astype("<u2")[:, None].view(np.uint8)])
+        _, first = np.unique(keys.view(f"V{keys.shape[1]}"), return_index=True)
+        self.columns = both.where(np.sort(first))
+        return len(first) - len(old.cost)
+
+    def raise_places(self) -> None:
+        """For when the prices are too low for pricing to find any column."""
+        self.reach = min(2 * self.reach, 1e15)
+        self.prices = self.prices._replace(place=self.prices.place + self.reach * self.scale.sum())
+
+    def renew_cuts(self, new: Cuts) -> None:
+        kept = self.spare < _IDLE_SPARE
+        self.cuts, none = self.cuts.where(kept).joined(new), np.zeros(len(new.kind))
+        self.prices = self.prices._replace(penalty=np.append(self.prices.penalty[kept], none))
+        self.spare = np.append(self.spare[kept], none)
+
+    def solve(self, space: Space, tolerance: float, violation: float) -> Solution:
+        """`violation` is about how far the last prices are from suiting the new columns."""
+        program, rows = self._program(space)
+        n, (block_row, cut_row, kind_row) = len(self.columns.cost), rows
+        price, reduced = program.center.copy(), program.cost.copy()
+        matrix.reduced_costs(*program[:3], price, reduced)
+        push = max(violation, 3 * tolerance / len(block_row), -0.3 * reduced.min())
+        slack = np.maximum(np.abs(reduced), push)
+        amount = np.maximum(np.append(self.columns.amount, self.spare), 0.1 * push / slack)
+        point, workspace = interior.Point(amount, slack, price), interior.Workspace.of(program)
+        left, work, gap, steps = 1.0, 0.0, np.inf, 0
+        while steps < _MOST_STEPS and (gap > tolerance or left > 0.01):
+            gap, share, spent = interior.step(program, point, workspace, 0.5 * tolerance)
+            checkpoint()
+            left, work, steps = left * share, work + spent, steps + 1
+        if not np.isfinite(gap + price.sum()):
+            self.reach = min(self.reach, 1.0)
+            return Solution(float(program.demand @ program.center), np.inf, 0.0, 0.0, work)
+        price[cut_row] = np.minimum(price[cut_row], 0)
+        reduced = program.cost.copy()
+        matrix.reduced_costs(*program[:3], price, reduced)
+        self.columns = self.columns._replace(amount=amount[:n])
+        if n > (most := _COLUMNS_PER_ROW * len(price)):
+            idleness = np.maximum(reduced[:n], 1e-9 * self.scale.mean()) / amount[:n]
+            self.columns = self.columns.where(np.sort(idleness.argpartition(most)[:most]))
+        self.spare = amount[n:]
+        self.prices = Prices(price[block_row], price[kind_row], -price[cut_row])
+        unmet = (price - program.center) / program.reach
+        gain = float(unmet @ (price - program.center))
+        value = float(program.demand @ price)
+        return Solution(
+            value,
+            gap,
+            float(np.sqrt(max((unmet[block_row] ** 2).mean(), (unmet[kind_row] ** 2).max() / 4))),
+            gain,
+            work,
+        )
+
+    def _program(self, space: Space) -> tuple[interior.Program, tuple[Ints, Ints, Ints]]:
+        cuts, columns, classes = self.cuts, self.columns, space.classes
+        n, n_cuts, load = len(space.points), len(cuts.kind), classes.load.values
+        # A cut comes after its last block, which keeps the envelope of the normal matrix narrow.
+        last = np.maximum.reduceat(space.rank[cuts.blocks], cuts.size.cumsum() - cuts.size)
+        place = np.concatenate([space.rank, last]).argsort(kind="stable").argsort()
+        block_row, cut_row = place[:n], place[n:]
+        kind_row = n + n_cuts + np.arange(len(classes.n_clusters))
+        terms = Incidence.of(n, *cuts.entries(load)), cuts.kind, cuts.knee, load
+        start = np.zeros(len(columns.cost) + n_cuts + 1, dtype=np.int64)
+        room = len(start) * (4 * n // space.n_clusters + 16) + 4 * (n + n_cuts)
+        rows = kind_row[columns.kind], block_row, cut_row
+        while True:
+            row, value = np.empty(room, dtype=np.uint32), np.empty(room)
+            if matrix.fill(columns.bits, *rows, terms, start, row, value):
+                break
+            room *= 3
+        demand, center, reach = np.zeros((3, -(-(kind_row[-1] + 1) // TILE) * TILE))
+        demand[block_row], demand[cut_row], demand[kind_row] = 1, cuts.limit, classes.n_clusters
+        center[block_row], center[kind_row] = self.prices.block, self.prices.place
+        center[cut_row] = -self.prices.penalty
+        reach[:] = self.reach * self.scale.mean()
+        reach[block_row] = self.reach * self.scale
+        reach[kind_row] *= n / space.n_clusters
+        cost = np.append(columns.cost, np.zeros(n_cuts))
+        program = interior.Program(start, row, value, cost, demand, center, reach)
+        return program, (block_row, cut_row, kind_row)

@@ -1,0 +1,120 @@
+"""A slice of work on a node: column generation, then cuts, until it closes or stalls."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from optimeans.common.arrays import Ints
+from optimeans.engines.tree.node import Limits, Node, Outcome, any_open_pair, without_relaxation
+from optimeans.engines.tree.subproblem import Subproblem
+from optimeans.model import Model
+from .branching import doubtful_pair, round_to_labels
+from .cuts.cuts import Cuts
+from .cuts.rounding import violated_roundings
+from .cuts.triples import violated_triples
+from .evidence import Evidence
+from .pricing.problem import PricingProblem
+from .relaxation import Relaxation
+from .space import Space, space_of
+from .start import cold_start
+from .support import Support
+
+_TRIPLES_PER_BLOCK, _ROUNDINGS_PER_BLOCK = 0.3, 0.15
+_ROOT_WINDOW, _PACE = 3, 0.1
+"""A node has stalled when its latest cuts close less than this share of its gap."""
+
+
+@dataclass(eq=False)
+class ColumnNode(Node):
+    relaxation: Relaxation | None = None
+    problem: PricingProblem | None = None
+    gaps: list[float] = field(default_factory=list)
+    """What the value lacked, each time that it settled."""
+    incumbent_cost: float = np.inf
+    """Of the last incumbent whose clusters became columns."""
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The problem holds the data, so it is made again on another machine."""
+        return {**self.__dict__, "problem": None}
+
+
+def work_on(model: Model, node: ColumnNode, limits: Limits) -> Outcome:
+    """Raise the node's bound until it reaches the target or stalls, or the effort is spent."""
+    space, setting_up = space_of(model), 0.0
+    if node.problem is None:
+        sub = Subproblem.under(model, node.decisions)
+        if (outcome := without_relaxation(sub, node, limits.target)) is not None:
+            return outcome
+        node.problem, setting_up = PricingProblem(space, sub), 1e-3 + 1e-9 * sub.n_groups**2
+    goal = min(limits.target, space.worst) - model.inner_cost
+    relaxation = _relax(model, node, limits, goal)
+
+    began, partitions, pair = relaxation.effort, [], None
+    while node.bound < limits.target and (spent := relaxation.effort - began) < limits.effort:
+        if evidence := relaxation.advance(space, node.problem, goal, limits.effort - spent):
+            _raise_bound(model, node, evidence, limits)
+        if node.bound >= limits.target or not relaxation.settled:
+            continue
+        columns = relaxation.master.columns
+        support = Support.of(columns.bits, columns.amount, model.n_blocks)
+        partitions.append(labels := round_to_labels(support, model.n_clusters))
+        if _improves(model, labels, limits):
+            break
+        relaxation.effort += 1e-3 + 2e-6 * len(support.blocks)
+        node.gaps.append(min(goal - relaxation.value, abs(relaxation.value)))
+        cuts = Cuts.none() if _has_stalled(node) else _violated(space, support, len(node.gaps))
+        relaxation.add_cuts(cuts, goal, model.n_clusters)
+        if not len(cuts.kind):
+            sub, node.start = node.problem.sub, relaxation
+            pair = doubtful_pair(support, space, sub.group_of_block) or any_open_pair(sub)
+            break
+    finished = pair is not None or node.bound >= limits.target
+    return Outcome(node, setting_up + relaxation.effort - began, finished, pair, partitions)
+
+
+def _relax(model: Model, node: ColumnNode, limits: Limits, goal: float) -> Relaxation:
+    """The node's relaxation, with the incumbent's clusters among its columns."""
+    (labels, cost), space, k = limits.best, space_of(model), model.n_clusters
+    if node.relaxation is None:
+        parent, node.start = node.start, None
+        warm = parent is not None
+        node.relaxation = (
+            parent.child(node.decisions[-1], goal, k) if warm else cold_start(space, labels)
+        )
+    if labels is not None and cost < node.incumbent_cost:
+        node.incumbent_cost, master = cost, node.relaxation.master
+        bits = np.packbits(labels == np.arange(k)[:, None], axis=1)
+        master.add_columns(space, bits, model.cluster_kind)
+        master.columns = master.columns.agreeing(node.decisions)
+    return node.relaxation
+
+
+def _raise_bound(model: Model, node: ColumnNode, evidence: Evidence, limits: Limits) -> None:
+    if evidence.bound <= node.bound:
+        return
+    if limits.keep_evidence and node.problem:
+        if not (leaf := evidence.kept(node.problem, space_of(model).classes, model.cluster_kind)):
+            return
+        node.evidence = leaf
+    node.bound = evidence.bound
+
+
+def _improves(model: Model, labels: Ints, limits: Limits) -> bool:
+    return model.admit(labels) is not None and model.cost(labels) < limits.best.cost * (1 - 1e-12)
+
+
+def _has_stalled(node: ColumnNode) -> bool:
+    gaps, window = node.gaps, 1 if node.decisions else _ROOT_WINDOW
+    return gaps[-1] <= 0 or (len(gaps) > window and gaps[-1] >= (1 - _PACE) * gaps[-1 - window])
+
+
+def _violated(space: Space, support: Support, seed: int) -> Cuts:
+    n, load = len(space.points), space.classes.load
+    if not len(support.amount):
+        return Cuts.none()
+    cuts = violated_triples(support, int(_TRIPLES_PER_BLOCK * n) + 1)
+    if not load.binds:
+        return cuts
+    rng = np.random.default_rng([seed, len(support.blocks)])
+    return cuts.joined(violated_roundings(support, load, rng, int(_ROUNDINGS_PER_BLOCK * n) + 5))

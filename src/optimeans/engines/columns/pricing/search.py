@@ -1,0 +1,85 @@
+"""One search for columns, which can be paused, shared between threads and sent elsewhere."""
+
+from copy import copy, deepcopy
+from typing import Any, Self
+
+import numpy as np
+
+from optimeans.common.arrays import Floats
+from ..master.matrix import Bits
+from .explore import explore
+from .local import descend
+from .state import NODE, TERM, Found, Items, Scratch, Stack, Terms
+
+
+class Search:
+    def __init__(
+        self, kind: int, items: Items, terms: Terms, band: tuple[float, float], state: Any
+    ) -> None:
+        self.kind, self._items, self._terms, self._state = kind, items, terms, state
+        (n, d), n_terms = items.point.shape, len(terms.kind)
+        axes = 0 if items.nearest.size else d
+        height = n + 60 * axes + 40
+        self._stack = Stack(np.zeros(height, dtype=NODE), np.empty((height, 2, axes)))
+        self._stack.nodes[0] = 0, 0, n, -1, False, *band, -np.inf
+        self._stack.boxes[0] = items.point[:, :axes].min(axis=0), items.point[:, :axes].max(axis=0)
+        state["depth"] = 1
+        worth, value, ratio, size = np.zeros((4, n + 1))
+        touched, sums = np.zeros(n_terms, dtype=np.uint32), np.zeros(n_terms, dtype=TERM)
+        chosen = np.zeros(n, dtype=bool)
+        self._scratch = Scratch(
+            np.arange(n, dtype=np.uint32),
+            worth,
+            value,
+            chosen,
+            ratio,
+            size,
+            np.zeros(d),
+            touched,
+            sums,
+        )
+        bits = np.empty((3 * n + 1, (len(items.blocks) + 7) // 8), dtype=np.uint8)
+        self._found = Found(np.zeros(len(bits)), bits, np.zeros(n), np.zeros(n, dtype=np.uint32))
+
+    @property
+    def n_open(self) -> int:
+        return int(self._state["depth"][0])
+
+    @property
+    def floor(self) -> float:
+        """None of this search's clusters has a lower reduced cost."""
+        still_open = self._stack.nodes["bound"][: self.n_open]
+        return float(still_open.min(initial=self._state["proven"][0]))
+
+    @property
+    def columns(self) -> tuple[Bits, Floats]:
+        """Those found, and their reduced costs."""
+        good = self._found.reduced_cost < 0
+        return self._found.bits[good], self._found.reduced_cost[good]
+
+    def advance(self, work: float) -> float:
+        """Go on for about this many nominal nanoseconds, and return how many it took."""
+        state, self._state["work"] = self._state, 0.0
+        explore(self._items, self._terms, self._scratch, self._stack, self._found, state, work)
+        return float(state["work"][0])
+
+    def descend(self, starts: Bits) -> float:
+        """Search only near these columns, in place of `advance`. Returns the work."""
+        root, state = self._stack.nodes[0], self._state
+        band = root["least"], root["most"]
+        descend(self._items, self._terms, self._scratch, self._found, state, starts, band)
+        return float(state["work"][0])
+
+    def split(self) -> Self:
+        """Give every other open node to a new search. One order of the items serves them all."""
+        part, count = copy(self), self.n_open
+        part._state, part._scratch, part._stack = deepcopy(
+            (self._state, self._scratch, self._stack)
+        )
+        cost, bits, around, listed = self._found
+        part._found = Found(0 * cost, np.empty_like(bits), around.copy(), listed.copy())
+        for first, search in enumerate((self, part)):
+            search._state["depth"] = depth = len(range(first, count, 2))
+            for array in search._stack:
+                array[:depth] = array[first:count:2]
+        return part

@@ -1,0 +1,78 @@
+"""A model's blocks along their principal axes, and what the engine works out only once."""
+
+from functools import cached_property
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from optimeans.common.arrays import Ints
+from optimeans.model import Model
+from .classes import Classes
+
+MOST_AXES = 48
+"""With more, boxes are of no use."""
+_EPSILON = float(np.finfo(float).eps)
+
+
+class Space:
+    def __init__(self, model: Model) -> None:
+        points = (model.anchor - np.median(model.anchor, axis=0)) + model.offset
+        n, d = points.shape
+        self.blur = 8 * (d + 8) * _EPSILON * float(np.linalg.norm(points, axis=1).max())
+        """More than rounding moves any point or centroid."""
+        centered = points - points.mean(axis=0)
+        if d <= MOST_AXES:
+            points = points @ np.linalg.eigh(centered.T @ centered)[1][:, ::-1]
+        self.points, self.weight = np.ascontiguousarray(points), model.weight
+        self.rank = points[:, 0].argsort(kind="stable").argsort()
+        self.n_clusters = model.n_clusters
+        self.keys: Ints = np.random.default_rng(0).integers(2**62, size=len(points))
+        self.classes = Classes.of(model)
+        self.rounding = 2 * _EPSILON * (2 * n + 8 * d + 64)
+        self.worst = model.inner_cost + float(model.weight @ (centered**2).sum(axis=1)) * 1.001
+        self.worst += 4 * self.blur**2 * float(model.weight.sum()) + 1e-100
+        """More than any partition costs."""
+        self._inner_cost = model.inner_cost
+
+    def true_bound(self, bound: float) -> float:
+        """From a bound on these points to one on the model's, or to infinity if none can hold.
+
+        The root of a partition's cost is a seminorm of the points, so moving each of them by `blur`
+        changes it by at most `blur * sqrt(weight)`.
+        """
+        root = np.sqrt(max(bound, 0.0)) - self.blur * np.sqrt(self.weight.sum())
+        bound = (self._inner_cost + max(root, 0.0) ** 2) * (1 - self.rounding)
+        return float(bound) if bound <= self.worst else np.inf
+
+    @cached_property
+    def dimension(self) -> float:
+        """About how many axes a cluster extends along, if the data were cut into equal cells."""
+        (n, d), spread = self.points.shape, self.points.std(axis=0)
+        if d > MOST_AXES:
+            spread = np.linalg.svd(
+                self.points[:: 1 + n // 256] - self.points.mean(axis=0), compute_uv=False
+            )
+        for _ in range(int(np.log2(self.n_clusters) + 0.5)):
+            spread[spread.argmax()] /= 2
+        return float((spread / (spread.max() or 1)).sum())
+
+    @property
+    def is_tight(self) -> bool:
+        """Whether the bounds keep some clusters near the mean load."""
+        load = self.classes.load
+        mean = load.values.sum() / self.n_clusters
+        return bool(load.most[1] < 1.4 * mean or load.least[1] > 0.6 * mean)
+
+    @cached_property
+    def unit(self) -> float:
+        """The weight of a usual block, or less."""
+        return float(np.quantile(self.weight[self.weight > 0], 0.1, method="lower"))
+
+
+_spaces: WeakKeyDictionary[Model, Space] = WeakKeyDictionary()
+
+
+def space_of(model: Model) -> Space:
+    if model not in _spaces:
+        _spaces[model] = Space(model)
+    return _spaces[model]
