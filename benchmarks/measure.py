@@ -25,8 +25,12 @@ def warm_up(method, **options):
     links = [MustLink([(0, 1)]), CannotLink([(2, 3), (3, 4)])]
     for constraints in ([], links, [Size(min=8)], [*links, Size(max=9), Diameter(4)]):
         # These cases are so easy that a race could end before some engine had started.
-        for engine in ("heuristic", "rbba", "sdp", "auto") if method == "auto" else (method,):
+        for engine in ("heuristic", "rbba", "sdp", "columns", "auto") if method == "auto" else (method,):
             solve(X, 3, constraints, method=engine, time_limit=1, **options)
     if method in ("auto", "sdp"):  # enough of a tree to need every family of cuts
         X = np.random.default_rng(0).random((40, 2))
         solve(X, 4, [Size(min=9, max=11)], method="sdp", time_limit=1, **options)
+    if method in ("auto", "columns"):  # and both ways of pricing, and local search
+        for d in (2, 7):
+            X = np.random.default_rng(0).random((96, d))
+            solve(X, 12, [Size(8, 8)], method="columns", time_limit=1, **options)

@@ -19,7 +19,7 @@ from optimeans import CannotLink, Capacity, MustLink, solve
 from optimeans.feasibility.encoding import decide, encode
 from optimeans.model import Problem, build_model
 
-METHODS = ("auto", "rbba", "sdp", "heuristic")
+METHODS = ("auto", "rbba", "sdp", "columns", "heuristic")
 
 
 class Planted(NamedTuple):

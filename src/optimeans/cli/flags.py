@@ -114,7 +114,7 @@ class ProblemFlags:
 
 @dataclass(frozen=True)
 class SearchFlags:
-    method: Annotated[str, _search("NAME", "auto, rbba, sdp or heuristic.")] = "auto"
+    method: Annotated[str, _search("NAME", "auto, rbba, sdp, columns or heuristic.")] = "auto"
     ordering: Annotated[Text, _search("NAME", "For rbba: fpf, nns, input or random.")] = None
     model: Annotated[Text, _search("NAME", "For rbba: full or local.")] = None
     time_limit: Annotated[str, _search("SECONDS", "'none' runs to the proof.")] = "60"
