@@ -25,7 +25,9 @@ def warm_up(method, **options):
     links = [MustLink([(0, 1)]), CannotLink([(2, 3), (3, 4)])]
     for constraints in ([], links, [Size(min=8)], [*links, Size(max=9), Diameter(4)]):
         # These cases are so easy that a race could end before some engine had started.
-        for engine in ("heuristic", "rbba", "sdp", "columns", "auto") if method == "auto" else (method,):
+        for engine in (
+            ("heuristic", "rbba", "sdp", "columns", "auto") if method == "auto" else (method,)
+        ):
             solve(X, 3, constraints, method=engine, time_limit=1, **options)
     if method in ("auto", "sdp"):  # enough of a tree to need every family of cuts
         X = np.random.default_rng(0).random((40, 2))

@@ -117,3 +117,9 @@ def test_a_custom_check_that_cannot_be_pickled_is_named(client):
 
     with pytest.raises(TypeError, match=r"Custom\(guarded\) cannot be sent to the executor"):
         solve(X, 4, [Custom(guarded)], executor=client)
+
+
+def test_column_nodes_run_on_the_workers_too(client, optimum, finished):
+    result = solve(X, 4, SIZES, method="columns", executor=client)
+    assert (result.status, result.wcss) == ("optimal", pytest.approx(optimum, rel=1e-8))
+    assert finished
