@@ -68,28 +68,29 @@ def lateness(name, interrupt):
     print(f"{name:16} {status:12} {seconds:6} {late:6.2f} {left:8} {peak_megabytes():8.0f}")
 
 
-def solve_then_fork(seconds):
-    """Fork and exit each make OpenBLAS shut its threads down."""
+def solve_and_leave(seconds, forking):
+    """An exit or a fork shuts down the threads of OpenBLAS, which hangs if one is in use."""
     solve(uniform(1000, 10), 8, time_limit=seconds)
-    if not (child := os.fork()):
-        os._exit(0)
-    os.waitpid(child, 0)
+    if forking:
+        if not (child := os.fork()):
+            os._exit(0)
+        os.waitpid(child, 0)
+    sys.exit()
 
 
-def hangs(n_runs, seconds):
-    """Each run is a copy of this warm process. It solves, and exits in the usual way, with the
-    shutdown of the interpreter and of its libraries. Every other run forks first."""
+def hangs(n_runs, seconds, warm):
+    """Each run is a new process, or if `warm`, a copy of this one. Every other run forks."""
     solve(uniform(1000, 10), 8, time_limit=1)
     n_hung = n_failed = 0
     for run, limit in enumerate(seconds * np.random.default_rng(0).uniform(0.5, 1.5, n_runs)):
         if not (child := os.fork()):
             signal.alarm(HANG_SECONDS)
-            uniform(300, 300) @ uniform(300, 300)  # starts the threads of BLAS again
-            if run % 2:
-                solve_then_fork(limit)
-            else:
-                solve(uniform(1000, 10), 8, time_limit=limit)
-            sys.exit()
+            if warm:
+                uniform(300, 300) @ uniform(300, 300)  # starts the threads of BLAS again
+                solve_and_leave(limit, run % 2)
+            program = f"import sys; sys.path += [{sys.path[0]!r}]; import stopping; "
+            program += f"stopping.solve_and_leave({limit}, {run % 2})"
+            os.execv(sys.executable, [sys.executable, "-c", program])
         status = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
         n_hung += status == -signal.SIGALRM
         n_failed += status not in (0, -signal.SIGALRM)
@@ -103,9 +104,10 @@ def main():
     parser.add_argument("--interrupt", action="store_true", help="with Ctrl-C for a time limit")
     parser.add_argument("--exits", type=int, metavar="RUNS", help="count hangs instead")
     parser.add_argument("--seconds", type=float, default=1.5, help="the mean limit of those runs")
+    parser.add_argument("--warm", action="store_true", help="fork those runs from this process")
     options = parser.parse_args()
     if options.exits:
-        return hangs(options.exits, options.seconds)
+        return hangs(options.exits, options.seconds, options.warm)
     print(
         f"{'path':16} {'status':12} {'limit':>6} {'late':>6} {'threads':>8} {'MB':>8}", flush=True
     )
