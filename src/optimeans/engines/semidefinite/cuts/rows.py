@@ -18,7 +18,7 @@ _CELLS_AT_ONCE = 2**20
 
 def most_terms(n_groups: int) -> float:
     """The budget for the rows in force. Each total could have a row of n terms for each group."""
-    return max(3e6, n_groups**2 / 2)
+    return max(2e6, n_groups**2 / 2)
 
 
 class LinearRows(Family):
