@@ -106,7 +106,7 @@ def trial(seed, seconds):
         labels, infeasible, _ = decide(model, encode(model, seed), 0.02)
         status = "infeasible" if infeasible else "unknown" if labels is None else "feasible"
         return f"CP-SAT {status}", ["called infeasible"] * infeasible
-    case, method = planted(seed, n_rows=(5, 8)), METHODS[seed % len(METHODS)]
+    case, method = planted(seed, n_rows=(5, 8)), METHODS[seed // 5 % len(METHODS)]
     case = case if seed % 3 else tightened(case, seed)
     options = {"method": method, "n_jobs": 1, "random_state": seed, "time_limit": seconds}
     result = solve(case.X, case.k, case.constraints, **options)
