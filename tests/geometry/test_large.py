@@ -45,7 +45,7 @@ def test_a_wide_split_needs_one_link_for_each_row(blobs):
     assert not Split(10).holds(X, np.arange(N) % 4)
 
 
-def test_a_diameter_that_separated_clusters_meet_becomes_a_check(blobs):
+def test_a_diameter_with_too_many_far_pairs_becomes_a_check(blobs):
     X, labels = blobs
     (check,) = Diameter(20).requirements(X, 4)
     assert isinstance(check, Check)
@@ -63,10 +63,8 @@ def test_an_impossible_diameter_becomes_one_row_too_many_to_keep_apart(blobs):
 
 
 def test_what_cannot_be_held_is_refused_by_name(blobs):
-    X, labels = blobs
-    for constraint in (Diameter(0.999 * geometry.diameter(X, labels)), Density(5, min_neighbors=3)):
-        with pytest.raises(ValueError, match=r"\) cannot be held on 30,000 rows: over 5,000,000"):
-            list(constraint.requirements(X, 4))
+    with pytest.raises(ValueError, match=r"\) cannot be held on 30,000 rows: over 5,000,000"):
+        list(Density(5, min_neighbors=3).requirements(blobs[0], 4))
 
 
 def test_a_search_that_cannot_prune_is_refused(monkeypatch):

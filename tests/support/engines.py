@@ -17,6 +17,15 @@ def slices(engine, model, most=20_000):
         yield best
 
 
+def finish(steps):
+    """What some pausing work of the heuristic returns."""
+    try:
+        while True:
+            next(steps)
+    except StopIteration as end:
+        return end.value
+
+
 def blobs(seed, n, k, d=2, spread=2.0):
     rng = np.random.default_rng(seed)
     return rng.normal(size=(n, d)) + spread * rng.normal(size=(k, d))[rng.integers(k, size=n)]

@@ -1,4 +1,4 @@
-"""Names for the array types in signatures."""
+"""Names for the array types in signatures, and two ways with arrays of indices."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -7,3 +7,16 @@ Bools = NDArray[np.bool_]
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Singles = NDArray[np.float32]
+
+
+def runs(first: Ints, lengths: Ints) -> Ints:
+    """The ranges that begin at `first` and have these lengths, one after another."""
+    ends = lengths.cumsum()
+    shifts: Ints = (first - ends + lengths).repeat(lengths)
+    return shifts + np.arange(len(shifts))
+
+
+def distinct_pairs(pairs: Ints, limit: int) -> Ints:
+    """Sorted, and each with its lesser number first. All numbers are below the limit."""
+    keys = np.sort(np.minimum(*pairs.T) * limit + np.maximum(*pairs.T))
+    return np.column_stack(np.divmod(keys[np.diff(keys, prepend=-1) > 0], limit))

@@ -1,7 +1,7 @@
 """Bounds on distances within and between clusters."""
 
 from collections.abc import Iterator
-from functools import partial
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,6 +10,20 @@ from optimeans.common.arguments import non_negative
 from optimeans.common.arrays import Floats, Ints
 from optimeans.common.tolerances import THRESHOLD
 from optimeans.constraints.base import Apart, Check, Constraint, Requirement, Together
+
+_WITNESS_CELLS = 5e7
+"""The search for rows that prove a diameter infeasible takes a sample, to stay within this work."""
+
+
+@dataclass(frozen=True, eq=False)
+class Narrow:
+    """A diameter as a check. The heuristic search knows it, and needs no list to keep to it."""
+
+    X: Floats
+    reach: float
+
+    def __call__(self, labels: Ints) -> bool:
+        return not geometry.is_wider(self.X, labels, self.reach)
 
 
 class Diameter(Constraint):
@@ -23,24 +37,24 @@ class Diameter(Constraint):
         return self.max * (1 + THRESHOLD)
 
     def holds(self, X: Floats, labels: Ints) -> bool:
-        return not geometry.is_wider(X, labels, self._reach)
+        return Narrow(X, self._reach)(labels)
 
     def requirements(self, X: Floats, n_clusters: int) -> Iterator[Requirement]:
-        with geometry.needed_for(self, len(X)):
-            try:
-                requirement: Requirement = Apart(geometry.far_pairs(X, self._reach))
-            except geometry.TooLargeError as error:
-                requirement = self._without_listing(X, n_clusters, error)
+        try:
+            requirement: Requirement = Apart(geometry.far_pairs(X, self._reach))
+        except geometry.TooLargeError:
+            requirement = self._witness(X, n_clusters) or Check(Narrow(X, self._reach))
         yield requirement
 
-    def _without_listing(self, X: Floats, n_clusters: int, error: Exception) -> Requirement:
-        """With too many far pairs to list, the bound must be plainly impossible or plainly easy."""
-        rows, spacing = geometry.spread_rows(X, n_clusters + 1)
-        if spacing > self._reach:
-            return Apart(rows[np.column_stack(np.triu_indices(len(rows), 1))])
-        if self.holds(X, geometry.plain_clusters(X, rows[:-1])):
-            return Check(partial(self.holds, X))
-        raise geometry.TooLargeError(f"{error}, and plain k-means clusters are wider than that")
+    def _witness(self, X: Floats, n_clusters: int) -> Apart | None:
+        """One row more than there are clusters, all too far apart, if they are easily found."""
+        step = 1 + int(X.size * n_clusters / _WITNESS_CELLS)
+        if len(X[::step]) <= n_clusters or n_clusters**2 > _WITNESS_CELLS / 5:
+            return None
+        rows, spacing = geometry.spread_rows(X[::step], n_clusters + 1)
+        if spacing <= self._reach:
+            return None
+        return Apart(step * rows[np.column_stack(np.triu_indices(len(rows), 1))])
 
     def __repr__(self) -> str:
         return f"Diameter(max={self.max})"

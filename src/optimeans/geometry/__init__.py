@@ -3,7 +3,7 @@
 from optimeans.geometry.extremes import diameter, is_wider, next_split, split
 from optimeans.geometry.limits import TooLargeError, needed_for
 from optimeans.geometry.pairs import far_pairs, linking_pairs, neighbor_graph
-from optimeans.geometry.spread import plain_clusters, spread_rows
+from optimeans.geometry.spread import spread_rows
 
 __all__ = [
     "TooLargeError",
@@ -14,7 +14,6 @@ __all__ = [
     "needed_for",
     "neighbor_graph",
     "next_split",
-    "plain_clusters",
     "split",
     "spread_rows",
 ]

@@ -8,6 +8,7 @@ from optimeans.common.arrays import Floats, Ints
 from optimeans.geometry import tile
 from optimeans.geometry.forest import Forest
 from optimeans.geometry.limits import remembered
+from optimeans.geometry.mates import far_mates
 from optimeans.geometry.pairs import linking_pairs
 from optimeans.geometry.scan import Rows, Scan
 
@@ -41,18 +42,30 @@ def next_split(X: Floats, distance: float) -> float:
 
 def diameter(X: Floats, labels: Ints) -> float:
     """The greatest distance between rows of one cluster."""
-    return _diameter(X, labels, 0.0, np.inf)
+    longest, order = 0.0, labels.argsort(kind="stable")
+    for members in np.split(order, np.flatnonzero(np.diff(labels[order])) + 1):
+        if len(members) < 2:
+            continue
+        rows = Rows.of(X.take(members, axis=0))
+        if rows.size > _SAMPLE:
+            longest = max(longest, _long_chord(rows.points))
+        margin = 1 + 4 * tile.rounding(rows.points)
+        scan = Scan(rows, longest * margin, far=True)
+        for first, second in scan:
+            longest = tile.greatest(first.points, second.points, longest)
+            scan.reach = longest * margin
+    return longest
 
 
 def is_wider(X: Floats, labels: Ints, distance: float) -> bool:
     """Whether the diameter exceeds `distance`. Rows labelled -1 are in no cluster."""
     if len(X) <= _QUICK_ROWS or labels.min() < 0:
-        return _diameter(X, labels, distance, distance) > distance
+        return any(map(len, far_mates(X, labels, distance)))
     # A partition is checked again, renumbered, after the time limit.
     _, first_row, cluster = np.unique(labels, return_index=True, return_inverse=True)
     key, verdicts = hashlib.blake2b(first_row[cluster].tobytes()).digest(), _verdicts(X, distance)
     if key not in verdicts:
-        verdicts[key] = _diameter(X, labels, distance, distance) > distance
+        verdicts[key] = any(map(len, far_mates(X, labels, distance)))
     return verdicts[key]
 
 
@@ -60,25 +73,6 @@ def is_wider(X: Floats, labels: Ints, distance: float) -> bool:
 def _verdicts(X: Floats, distance: float) -> dict[bytes, bool]:
     """Whether each partition that was checked is wider than `distance`, by its digest."""
     return {}
-
-
-def _diameter(X: Floats, labels: Ints, floor: float, enough: float) -> float:
-    """The diameter, or `floor` if that is more. Any distance above `enough` ends the search."""
-    order = labels.argsort(kind="stable")
-    for members in np.split(order, np.flatnonzero(np.diff(labels[order])) + 1):
-        if len(members) < 2 or labels[members[0]] < 0:
-            continue
-        rows = Rows.of(X.take(members, axis=0))
-        if rows.size > _SAMPLE:
-            floor = max(floor, _long_chord(rows.points))
-        margin = 1 + 4 * tile.rounding(rows.points)
-        scan = Scan(rows, floor * margin, far=True)
-        for first, second in scan:
-            if floor > enough:
-                return floor
-            floor = tile.greatest(first.points, second.points, floor)
-            scan.reach = floor * margin
-    return floor
 
 
 def _long_chord(points: Floats) -> float:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from optimeans.common.arrays import Floats, Ints
+from optimeans.common.arrays import Floats, Ints, distinct_pairs
 from optimeans.constraints.base import Apart, Check, Neighbors, Together, Totals
 from optimeans.model.model import DensityRules, Model
 from optimeans.model.moments import Moments, moments
@@ -35,7 +35,7 @@ def build_model(problem: Problem) -> Model:
         offset=blocks.offset,
         inner_cost=blocks.scatter,
         unit=length_unit**2 * weight_unit,
-        apart=_distinct(apart, n_blocks),
+        apart=distinct_pairs(apart, n_blocks),
         values=_columns([np.bincount(block, total.values) for total in totals], n_blocks),
         lower=_columns([total.lower for total in totals], k),
         upper=_columns([total.upper for total in totals], k),
@@ -73,11 +73,6 @@ def _power_of_two(size: float) -> float:
 
 def _stacked(pairs: list[Ints]) -> Ints:
     return np.concatenate([np.empty((0, 2), dtype=np.int64), *pairs])
-
-
-def _distinct(pairs: Ints, n_blocks: int) -> Ints:
-    keys = np.unique(pairs.min(axis=1) * n_blocks + pairs.max(axis=1))
-    return np.column_stack(np.divmod(keys, n_blocks))
 
 
 def _columns(columns: Sequence[ArrayLike], length: int) -> Floats:

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from numba import njit
 from scipy.optimize import linprog
+from support.engines import finish
 
 from optimeans import CannotLink, Capacity, Density, Size
 from optimeans.engines.heuristic.centers import assign, completed
@@ -17,7 +18,7 @@ from optimeans.engines.heuristic.partition import (
     move,
     tally,
 )
-from optimeans.engines.heuristic.rules import rules_of
+from optimeans.engines.heuristic.piece import Piece
 from optimeans.engines.heuristic.sides import Sides
 from optimeans.model import Problem, build_model
 
@@ -27,7 +28,7 @@ def model_of(X, k, constraints=(), weight=None):
 
 
 def state_of(model, labels):
-    blocks, rules = blocks_of(model), rules_of(model)
+    blocks, rules = blocks_of(model), Piece.of(model).rules
     partition = blank_partition(blocks, rules)
     partition.labels[:] = labels
     tally(blocks, rules, partition)
@@ -61,14 +62,6 @@ def slow_shortfall(model, labels):
 
 def distances(blocks, centers):
     return ((blocks.point[:, None] - centers) ** 2).sum(axis=2)
-
-
-def finish(steps):
-    try:
-        while True:
-            next(steps)
-    except StopIteration as end:
-        return end.value
 
 
 @njit
@@ -157,7 +150,7 @@ def test_no_single_move_improves_a_descent(seed):
     constraints = [planted_links(rng, planted, 15), Capacity(rng.uniform(size=24), max=5)]
     model = model_of(rng.normal(size=(24, 3)), 3, constraints[: seed % 3], rng.uniform(1, 3, 24))
     blocks = blocks_of(model)
-    descent = Descent(blocks, rules_of(model), rng)
+    descent = Descent(blocks, Piece.of(model).rules, rng)
     optimum = finish(descent.run(np.zeros(24, int), np.zeros_like(blocks.lower), 2, 100))
     assert optimum.cost == pytest.approx(model.cost(model.admit(optimum.labels)))
     for block, cluster in np.ndindex(24, 3):

@@ -3,11 +3,16 @@
 import numpy as np
 
 from optimeans.common.arrays import Floats, Ints
+from optimeans.constraints.distances import Narrow
 from optimeans.model import Model
 from .descent import CALL, Descent, Optimum, Steps
 
 _ATTEMPTS = 8
 _DEAD_ENDS = 8
+
+
+def has_custom_checks(model: Model) -> bool:
+    return not all(isinstance(check, Narrow) for check in model.checks)
 
 
 def obeying(
@@ -19,7 +24,7 @@ def obeying(
     for attempt in range(_ATTEMPTS):
         if optimum.cost == np.inf:
             break
-        if (yield from _allows(model, optimum.labels)):
+        if (yield from allows(model, optimum.labels)):
             best = optimum if optimum.cost < best.cost else best
             break
         # Blocks give way in reverse order, so those that are cheap to move come last.
@@ -50,7 +55,7 @@ def _allowed_near(model: Model, wanted: Ints, centers: Floats, order: Ints) -> S
         block = order[done]
         for cluster in ((centers - model.centroid[block]) ** 2).sum(axis=1).argsort():
             labels[block] = cluster
-            if (yield from _allows(model, _prefix(labels, order, done + 1))):
+            if (yield from allows(model, _prefix(labels, order, done + 1))):
                 done += 1
                 break
         else:  # no cluster will do, so it chooses first next time
@@ -65,7 +70,7 @@ def _longest_allowed(model: Model, labels: Ints, order: Ints, allowed: int) -> S
     refused = len(order) + 1
     while allowed + 1 < refused:
         middle = (allowed + refused) // 2
-        if (yield from _allows(model, _prefix(labels, order, middle))):
+        if (yield from allows(model, _prefix(labels, order, middle))):
             allowed = middle
         else:
             refused = middle
@@ -78,6 +83,6 @@ def _prefix(labels: Ints, order: Ints, length: int) -> Ints:
     return partial
 
 
-def _allows(model: Model, labels: Ints) -> Steps[bool]:
+def allows(model: Model, labels: Ints) -> Steps[bool]:
     yield len(model.checks) * (CALL + 5.0 * len(model.block_of_row))
     return model.allows(labels)

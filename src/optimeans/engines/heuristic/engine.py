@@ -13,13 +13,21 @@ from .descent import Steps
 from .evolution import Evolution
 from .last_resort import LastResort
 from .pacing import PROGRESS, Pacing
-from .partition import NOISE, blocks_of
+from .partition import NOISE
+from .piece import Piece, is_free
+from .regions.rehearsal import rehearse
+from .regions.search import RegionalSearch, is_regional
 from .sides import Sides
+from .starts.sequence import constructed
 
 _SECONDS_PER_OPERATION = 2e-9
 _FIRST_SLICE, _LONGEST_SLICE = 1e-3, 0.05
 _LONGEST_WAIT = 0.2
 """Until there is a partition, a slice may go on this long to finish a descent."""
+_LONGEST_LEAD = 1.0
+"""Other engines start from the first partition that they see, so it gets this long to be good."""
+_MANY_BLOCKS = 20_000
+"""With fewer, the first descent is as quick as a constructed start."""
 
 
 class _Slice(NamedTuple):
@@ -47,7 +55,7 @@ class HeuristicEngine(Engine):
         """No hint is waiting or half repaired."""
         self._latest: Ints | None = None
         self._least_cost = np.inf
-        self._pacing = Pacing(model, alone)
+        self._pacing = Pacing(model, alone, is_regional(model))
 
     @classmethod
     def entering(cls, model: Model, request: Request) -> Self:
@@ -58,9 +66,15 @@ class HeuristicEngine(Engine):
             return np.inf
         if standing.best.labels is None:
             return 1.0
+        if self._latest is None and standing.effort < _LONGEST_LEAD:
+            return np.inf
         # Its share fades as its last success recedes.
-        success = (self._improved_at / standing.effort) ** 2
+        success = min((self._improved_at + self._pacing.grace) / standing.effort, 1) ** 2
         return max(success, 0.1 * bool(self._hints))
+
+    def load_kernels(self) -> None:
+        if is_regional(self._model):
+            rehearse(is_free(self._model))
 
     def suggest(self, hint: Ints) -> None:
         self._hints.append(hint)
@@ -101,7 +115,9 @@ class HeuristicEngine(Engine):
         found, self._found = self._found, []
         two_sided = model.n_clusters == 2 and len(model.apart) > 0
         hopeless = two_sided and not (found or began or Sides(model).possible)
-        self._slice = min(1.5 * self._slice, _LONGEST_SLICE)
+        # The solver checks each slice's partition, which must stay a small part of the work.
+        longest = np.clip(2e-6 * model.n_blocks, _LONGEST_SLICE, _LONGEST_WAIT)
+        self._slice = min(1.5 * self._slice, longest)
         return _Slice(self._pacing.effort - began, found, hopeless)
 
     def _decide(self, model: Model, start: Ints) -> _Slice:
@@ -110,15 +126,28 @@ class HeuristicEngine(Engine):
 
     def _search(self) -> Steps[None]:
         """The endless search. It yields 0 between one local optimum and the next."""
-        model = self._model
-        evolution = Evolution(blocks_of(model), model, np.random.default_rng(self._seed))
+        model, search = self._model, (yield from self._begin())
         while True:
             self._at_rest = not self._hints
-            descent = evolution.adopt(self._hints.pop()) if self._hints else evolution.breed()
+            descent = search.adopt(self._hints.pop()) if self._hints else search.breed()
             optimum = yield from descent
             self._latest, cost = optimum.labels, optimum.cost + model.inner_cost
             self._pacing.record_descent(progress=cost < self._least_cost * (1 - PROGRESS))
             if cost < self._least_cost * (1 - NOISE):
-                self._least_cost, self._found = cost, [optimum.labels]
+                self._least_cost, self._found = cost, [optimum.labels.copy()]
             self._at_rest = not self._hints
             yield 0.0
+
+    def _begin(self) -> Steps[Evolution | RegionalSearch]:
+        """Offer a constructed partition, where the first descent would be long in coming."""
+        model, rng = self._model, np.random.default_rng(self._seed)
+        piece, regional = Piece.of(model), is_regional(model)
+        if not regional and (is_free(model) or model.n_blocks < _MANY_BLOCKS):
+            return Evolution(piece, rng, model)
+        starts = yield from constructed(piece, rng)
+        if starts.feasible is not None and model.allows(starts.feasible):
+            self._least_cost, self._found = model.cost(starts.feasible), [starts.feasible]
+            yield 10.0 * piece.size
+        return (
+            RegionalSearch(model, piece, starts, rng) if regional else Evolution(piece, rng, model)
+        )

@@ -1,16 +1,18 @@
 """A genetic search whose individuals are local optima, and whose genes are their centres."""
 
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from optimeans.common.arrays import Floats, Ints
 from optimeans.model import Model
 from .centers import completed
-from .checks import obeying
+from .checks import has_custom_checks, obeying
 from .descent import CALL, Descent, Optimum, Steps
-from .partition import NOISE, Blocks
-from .rules import no_rules, rules_of
+from .narrowing import narrowed
+from .partition import NOISE
+from .piece import Piece
 from .sample import sample_of
 from .sides import Sides
 
@@ -20,14 +22,27 @@ _RIGID = 1e6
 _PATIENCE = 100
 
 
-class Evolution:
-    """Without a model, the blocks are a sample, and only their totals are constrained."""
+class Found(NamedTuple):
+    """The cost leaves out the blocks' inner cost, and is infinite if a constraint is broken."""
 
-    def __init__(self, blocks: Blocks, model: Model | None, rng: np.random.Generator) -> None:
+    cost: float
+    labels: Ints
+
+
+class Evolution:
+    """The model comes with a piece that is all of it. A `rough` search is for a sample."""
+
+    def __init__(
+        self,
+        piece: Piece,
+        rng: np.random.Generator,
+        model: Model | None = None,
+        rough: bool = False,
+    ) -> None:
+        blocks = piece.blocks
         n, self._k = len(blocks.point), len(blocks.lower)
-        self._blocks, self._model, self._rng = blocks, model, rng
-        rules = no_rules(n) if model is None else rules_of(model)
-        self._descent = Descent(blocks, rules, rng, rough=model is None)
+        self._piece, self._blocks, self._model, self._rng = piece, blocks, model, rng
+        self._descent = Descent(blocks, piece.rules, rng, rough)
         self._population: list[Optimum] = []
         """By rising cost. Infeasible optima are not kept."""
         self._sample_size = 1500 + 50 * self._k
@@ -70,19 +85,45 @@ class Evolution:
         free = yield from self._descend(self._numbered_to_suit(labels), self._no_price, 4)
         return close if close.cost <= free.cost else free
 
+    @property
+    def least_cost(self) -> float:
+        return self._population[0].cost if self._population else np.inf
+
+    def enrol(self, cost: float, centers: Floats, labels: Ints) -> None:
+        """Take in a feasible partition from elsewhere."""
+        self._enrol(Optimum(cost, centers, self._no_price, labels))
+
+    def vary(self) -> Steps[Optimum]:
+        """Breed from the partitions that there are, however few."""
+        centers, _ = yield from self._offspring()
+        return (yield from self.descend_from_centers(centers))
+
+    def descend_from_labels(self, labels: Ints) -> Steps[Optimum]:
+        return self._descend(labels, self._no_price, 2 ** self._rng.uniform(0, 5))
+
+    def descend_from_centers(self, centers: Floats) -> Steps[Optimum]:
+        labels = yield from self._descent.nearest(centers, self._no_price)
+        return (yield from self.descend_from_labels(labels))
+
     def _descend(
         self, labels: Ints, price: Floats, penalty: float, patience: int = _PATIENCE
     ) -> Steps[Optimum]:
         optimum = yield from self._descent.run(labels, price, penalty, patience)
-        if self._model is not None and self._model.checks:
+        if self._piece.has_extent:
+            optimum = yield from narrowed(self._piece, optimum, self._rng)
+        if self._model is not None and has_custom_checks(self._model):
             optimum = yield from obeying(self._model, self._descent, optimum, self._rng)
         self._failures = self._failures + 1 if optimum.cost == np.inf else 0
+        if not self._failures:
+            self._enrol(optimum)
+        return optimum
+
+    def _enrol(self, optimum: Optimum) -> None:
         costs = (member.cost for member in self._population)
-        if not self._failures and all(abs(cost - optimum.cost) > NOISE * cost for cost in costs):
+        if all(abs(cost - optimum.cost) > NOISE * cost for cost in costs):
             self._population.append(optimum)
             self._population.sort(key=lambda member: member.cost)
             del self._population[self._capacity :]
-        return optimum
 
     @cached_property
     def _sides(self) -> Sides | None:
@@ -132,7 +173,8 @@ class Evolution:
         return centers
 
     def _learn_from_sample(self, descents: int) -> Steps[tuple[Floats, Floats]]:
-        small = Evolution(sample_of(self._blocks, self._sample_size, self._rng), None, self._rng)
+        sample = Piece.unlinked(sample_of(self._blocks, self._sample_size, self._rng))
+        small = Evolution(sample, self._rng, rough=True)
         yield 2.0 * self._blocks.point.size
         best = yield from small.breed()
         for _ in range(descents - 1):

@@ -7,10 +7,14 @@ from numpy.typing import NDArray
 
 from optimeans.common.arrays import Ints
 from optimeans.common.jit import kernel
-from optimeans.model import DensityRules, Model
+from optimeans.model import DensityRules
 
 OWNER = 0
 """The `role_count` of a block in a rule that it owns."""
+
+_NOTHING, _NO_ROLES = np.zeros(0, dtype=np.int64), np.zeros(0, dtype=np.int32)
+NO_PAIRS = _NOTHING.reshape(0, 2)
+NO_DENSITY = DensityRules(_NOTHING, _NOTHING, np.zeros(1, dtype=np.int64), _NOTHING, _NOTHING)
 
 
 class Rules(NamedTuple):
@@ -29,26 +33,20 @@ class Rules(NamedTuple):
     role_count: NDArray[np.int32]
 
 
-def rules_of(model: Model) -> Rules:
-    density = model.density
-    if len(model.apart):
-        links = _links_as_density(model.apart, model.n_blocks)
+def rules_of(apart: Ints, density: DensityRules, n_blocks: int) -> Rules:
+    role_start = np.zeros(n_blocks + 1, dtype=np.int64)
+    if not (len(apart) or len(density.owner)):
+        return Rules(*density, role_start, _NO_ROLES, _NO_ROLES)
+    if len(apart):
+        links = _links_as_density(apart, n_blocks)
         links = links._replace(start=links.start[1:] + len(density.neighbor))
         density = DensityRules(*map(np.concatenate, zip(density, links, strict=True)))
-    role_start = np.zeros(model.n_blocks + 1, dtype=np.int64)
     for blocks in (density.owner, density.neighbor):
-        role_start[1:] += np.bincount(blocks, minlength=model.n_blocks).cumsum()
+        role_start[1:] += np.bincount(blocks, minlength=n_blocks).cumsum()
     role_rule, role_count = np.zeros((2, role_start[-1]), dtype=np.int32)
     rules = Rules(*density, role_start, role_rule, role_count)
-    if len(rules.owner):
-        _fill_roles(rules, role_start.copy())
+    _fill_roles(rules, role_start.copy())
     return rules
-
-
-def no_rules(n_blocks: int) -> Rules:
-    nothing, no_roles = np.zeros(0, dtype=np.int64), np.zeros(0, dtype=np.int32)
-    start = np.zeros(n_blocks + 1, dtype=np.int64)
-    return Rules(nothing, nothing, start[:1], nothing, nothing, start, no_roles, no_roles)
 
 
 def _links_as_density(apart: Ints, n_blocks: int) -> DensityRules:

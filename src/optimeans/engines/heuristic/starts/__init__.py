@@ -1,0 +1,1 @@
+"""First partitions, built without search."""
