@@ -29,6 +29,9 @@ def warm_up(method, **options):
             ("heuristic", "rbba", "sdp", "columns", "auto") if method == "auto" else (method,)
         ):
             solve(X, 3, constraints, method=engine, time_limit=1, **options)
+    for constraints in ([], [Size(4, 4)]):  # the search for many clusters
+        X = np.random.default_rng(0).random((48, 2))
+        solve(X, 12, constraints, method="heuristic", time_limit=0.01, **options)
     if method in ("auto", "sdp"):  # enough of a tree to need every family of cuts
         X = np.random.default_rng(0).random((40, 2))
         solve(X, 4, [Size(min=9, max=11)], method="sdp", time_limit=1, **options)

@@ -4,7 +4,8 @@ The columns are name, data, k, links, size_min, size_max, capacity, max_diameter
 reference (wcss and lower_bound, or for a front point, wcss and split), published_wcss and
 published_seconds. All but the first three may be empty. Several sizes, with spaces between them,
 are bounds for each cluster. A capacity bounds each cluster's total of the data's `demand` column.
-Paths are relative to the suite, and `sklearn:iris` names a table of scikit-learn's.
+Paths are relative to the suite. `sklearn:iris` names a table of scikit-learn's, and
+`made:towns-300` one of made.py's.
 """
 
 import csv
@@ -17,6 +18,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from made import made_table
 
 from optimeans import CannotLink, Capacity, Diameter, MustLink, Size, Split
 
@@ -79,6 +81,8 @@ class Case:
 @cache
 def read_data(source):
     """The `class` and `demand` columns, where a file has them, are not features."""
+    if source.startswith("made:"):
+        return Table(*made_table(source.removeprefix("made:")))
     if source.startswith("sklearn:"):
         from sklearn import datasets
 
@@ -130,7 +134,9 @@ def _case(lines, folder):
     links = [words for words in map(str.split, text.splitlines()) if words]
     return Case(
         name=line["name"],
-        data=line["data"] if line["data"].startswith("sklearn:") else str(folder / line["data"]),
+        data=line["data"]
+        if re.match("sklearn:|made:", line["data"])
+        else str(folder / line["data"]),
         k=int(line["k"]),
         must_link=tuple((int(i), int(j)) for kind, i, j in links if kind == "ML"),
         cannot_link=tuple((int(i), int(j)) for kind, i, j in links if kind == "CL"),

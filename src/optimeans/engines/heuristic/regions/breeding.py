@@ -12,9 +12,7 @@ from .annealing import annealed
 from .patchwork import Patchwork
 from .tactics import Attempt, has_large_clusters
 
-_PATIENCE = 20
-_WORK = 1000
-_HOT = 0
+_PATIENCE = 15
 """Offspring without a gain, after which the population meets the best partition."""
 
 
@@ -42,8 +40,9 @@ class Breeder:
         """Feasible labels of this cost, or better ones, which then join the population."""
         if not self._anneals:
             return labels
-        piece, heat = self._piece, 2 ** self._rng.uniform(-2, _HOT)
-        other = yield from annealed(piece, labels, heat, _WORK * piece.size, self._rng)
+        piece, heat = self._piece, 2 ** self._rng.uniform(-2, 0.5)
+        operations = piece.size * 2 ** self._rng.uniform(7, 12)
+        other = yield from annealed(piece, labels, heat, operations, self._rng)
         center, costs = piece.measures(other)
         if costs.sum() >= cost:
             return labels

@@ -111,7 +111,7 @@ class Patchwork:
 
     def _neediest_of(self, clusters: Ints) -> int:
         cost = self.cost[clusters]
-        need = np.sqrt(cost + 0.1 * cost.mean() + 1e-300) / self._attention[clusters]
+        need = (cost + 0.05 * cost.mean() + 1e-100) / self._attention[clusters]
         need *= self._rng.random(len(clusters)) + 0.1
         return int(clusters[np.where(self.broken[clusters], need, -1 / need).argmax()])
 
