@@ -13,7 +13,7 @@ def records(n_rows, rng):
 
 
 def towns(n_rows, rng):
-    """A map. Towns of very unequal sizes hold four fifths of the rows, and the rest lie anywhere."""
+    """A map. Towns of very unequal sizes hold four fifths of the rows. The rest lie anywhere."""
     n_towns = round(n_rows**0.5)
     places, sizes = rng.random((n_towns, 2)), 1 + rng.pareto(1.2, n_towns)
     town = rng.choice(n_towns, n_rows, p=sizes / sizes.sum())

@@ -6,6 +6,9 @@ published_seconds. All but the first three may be empty. Several sizes, with spa
 are bounds for each cluster. A capacity bounds each cluster's total of the data's `demand` column.
 Paths are relative to the suite. `sklearn:iris` names a table of scikit-learn's, and
 `made:towns-300` one of made.py's.
+
+The folder `suites` has a few cases of each kind. Their `wcss` is that of a partition which this
+solver has found, so it is a mark to keep to, and a better one may exist.
 """
 
 import csv

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from optimeans import solve
+from optimeans.model import Problem
 
 HEADER = "name,data,k,links,wcss,lower_bound\n"
 TOTALS_HEADER = "name,data,k,size_min,size_max,capacity,wcss,published_wcss\n"
@@ -76,6 +77,14 @@ def test_published_values_count_to_their_own_digits(script, suite, capsys):
     assert "above the published value: 1 of 3" in output
     assert "above the reference: 1 of 3, and below it: 1" in output
     assert "worst excess over the reference: missed, 12.0000%" in output
+
+
+def test_the_bundled_suites_need_no_other_files(script):
+    paths = sorted(script("suite").BUNDLED.with_name("suites").glob("*.csv"))
+    cases = [case for path in paths for case in script("suite").read_suite(path)]
+    assert len(cases) >= 3 * len(paths) > 0
+    for case in cases:
+        assert Problem.checked(case.X, case.k, case.constraints).n_clusters == case.k
 
 
 def test_a_fresh_suite_has_new_links_and_other_k(script, suite, tmp_path):
