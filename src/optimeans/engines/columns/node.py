@@ -14,6 +14,7 @@ from .cuts.cuts import Cuts
 from .cuts.rounding import violated_roundings
 from .cuts.triples import violated_triples
 from .evidence import Evidence
+from .master.master import Columns
 from .pricing.problem import PricingProblem
 from .relaxation import Relaxation
 from .space import Space, space_of
@@ -21,6 +22,8 @@ from .start import cold_start
 from .support import Support
 
 _TRIPLES_PER_BLOCK, _ROUNDINGS_PER_BLOCK = 0.3, 0.15
+_WIDE_GAP = 0.05
+"""Triples make pricing dearer, and gain too little to be worth it while the gap is wider."""
 _ROOT_WINDOW, _PACE = 3, 0.1
 """A node has stalled when its latest cuts close less than this share of its gap."""
 
@@ -61,9 +64,9 @@ def work_on(model: Model, node: ColumnNode, limits: Limits) -> Outcome:
         partitions.append(labels := round_to_labels(support, model.n_clusters))
         if _improves(model, labels, limits):
             break
-        relaxation.effort += 1e-3 + 2e-6 * len(support.blocks)
+        relaxation.effort += 1e-3 + 1e-6 * len(support.blocks)
         node.gaps.append(min(goal - relaxation.value, abs(relaxation.value)))
-        cuts = Cuts.none() if _has_stalled(node) else _violated(space, support, len(node.gaps))
+        cuts = Cuts.none() if _has_stalled(node) else _violated(space, support, node.gaps, goal)
         relaxation.add_cuts(cuts, goal, model.n_clusters)
         if not len(cuts.kind):
             sub, node.start = node.problem.sub, relaxation
@@ -83,10 +86,10 @@ def _relax(model: Model, node: ColumnNode, limits: Limits, goal: float) -> Relax
             parent.child(node.decisions[-1], goal, k) if warm else cold_start(space, labels)
         )
     if labels is not None and cost < node.incumbent_cost:
-        node.incumbent_cost, master = cost, node.relaxation.master
-        bits = np.packbits(labels == np.arange(k)[:, None], axis=1)
-        master.add_columns(space, bits, model.cluster_kind)
-        master.columns = master.columns.agreeing(node.decisions)
+        node.incumbent_cost, bits = cost, np.packbits(labels == np.arange(k)[:, None], axis=1)
+        clusters = Columns(bits, model.cluster_kind, np.zeros(k), np.zeros(k))
+        node.relaxation.incumbent = clusters = clusters.agreeing(node.decisions)
+        node.relaxation.master.add_columns(space, clusters.bits, clusters.kind)
     return node.relaxation
 
 
@@ -109,12 +112,15 @@ def _has_stalled(node: ColumnNode) -> bool:
     return gaps[-1] <= 0 or (len(gaps) > window and gaps[-1] >= (1 - _PACE) * gaps[-1 - window])
 
 
-def _violated(space: Space, support: Support, seed: int) -> Cuts:
-    n, load = len(space.points), space.classes.load
+def _violated(space: Space, support: Support, gaps: list[float], goal: float) -> Cuts:
+    n, k, load = len(space.points), space.n_clusters, space.classes.load
     if not len(support.amount):
         return Cuts.none()
-    cuts = violated_triples(support, int(_TRIPLES_PER_BLOCK * n) + 1)
-    if not load.binds:
+    cuts, rng = Cuts.none(), np.random.default_rng([len(gaps), len(support.blocks)])
+    if load.binds:
+        cuts = violated_roundings(
+            support, load, rng, int(_ROUNDINGS_PER_BLOCK * min(n, 12 * k)) + 2
+        )
+    if len(cuts.kind) and gaps[-1] > _WIDE_GAP * goal:
         return cuts
-    rng = np.random.default_rng([seed, len(support.blocks)])
-    return cuts.joined(violated_roundings(support, load, rng, int(_ROUNDINGS_PER_BLOCK * n) + 5))
+    return cuts.joined(violated_triples(support, int(_TRIPLES_PER_BLOCK * min(n, 30 * k)) + 1))

@@ -13,7 +13,7 @@ import numpy as np
 from optimeans.engines.tree.subproblem import Decision
 from .cuts.cuts import Cuts
 from .evidence import Evidence
-from .master.master import Master, Solution
+from .master.master import Columns, Master, Solution
 from .pricing.problem import PricingProblem
 from .pricing.round import Priced, Round, Tactics
 from .space import Space
@@ -44,6 +44,8 @@ class Relaxation:
     effort: float = 0.0
     settled: bool = False
     """More columns would not change the solution by much."""
+    incumbent: Columns | None = None
+    """These are never dropped. They keep the value below their cost, however the cuts change."""
     _solution: Solution | None = None
     _pricing: Round | None = None
     _complete: bool = False
@@ -64,6 +66,7 @@ class Relaxation:
 
     def add_cuts(self, cuts: Cuts, goal: float, k: int) -> None:
         self.master.renew_cuts(cuts)
+        self.master.reach = min(self.master.reach, _CHILD_REACH)
         self.violation, self._rounds, self._complete = 0.2 * self._room(goal) / k, 1, False
 
     def advance(
@@ -96,8 +99,9 @@ class Relaxation:
 
     def _room(self, goal: float) -> float:
         """The difference in value that matters now."""
-        size = abs(self.value)
-        return max(min(abs(goal - self.value), 0.03 * size), 1e-9 * max(size, 1e-3 * goal))
+        size, gap = abs(self.value), abs(goal - self.value)
+        wide = 0.3 * gap if gap < 10 * size else 0.0  # a wider one only shows that the goal is poor
+        return max(min(gap, max(0.03 * size, wide)), 1e-9 * max(size, 1e-3 * goal))
 
     def _solve_master(self, space: Space, goal: float) -> Round:
         master = self.master
@@ -133,8 +137,12 @@ class Relaxation:
 
     def _take_in(self, space: Space, priced: Priced, goal: float) -> None:
         master, solution, room = self.master, self._solution, self._room(goal)
-        best = priced.reduced_cost.argsort()[: int(_NEW_PER_BLOCK * len(space.points))]
+        best = priced.reduced_cost.argsort()[
+            : min(int(_NEW_PER_BLOCK * len(space.points)), 40 * space.n_clusters)
+        ]
         added = master.add_columns(space, priced.bits[best], priced.kind[best])
+        if self.incumbent is not None and master.has_dropped:
+            master.add_columns(space, self.incumbent.bits, self.incumbent.kind)
         self.loss = -space.n_clusters * float(priced.reduced_cost.min(initial=0))
         self.violation = 0.5 * self.loss / space.n_clusters
         self.effort += _ROUND_EFFORT

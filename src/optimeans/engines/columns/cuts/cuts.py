@@ -55,6 +55,16 @@ class Cuts(NamedTuple):
         value = np.where(self.kind[cut] == TRIPLE, 1.0, load[self.blocks])
         return self.blocks[value > 0], cut[value > 0], value[value > 0]
 
+    def tilts(self, mean_load: float) -> tuple[Floats, Floats]:
+        """What share of `inside` to take from each coefficient, and how far below 0 it then gets.
+
+        Blocks are covered once, so that changes no solution. But a usual cluster inside the set
+        then has a coefficient of 0, and the multiplier can rise while the blocks' prices stay.
+        """
+        full = np.where(self.kind == INSIDE, mean_load - self.knee, self.knee) / mean_load
+        tilt = np.where(self.kind == TRIPLE, 0, full.clip(0, 1))
+        return tilt, np.maximum(mean_load * tilt * (1 - tilt), 1)
+
 
 class Incidence(NamedTuple):
     """Item i adds `value[e]` to the sum of `term[e]`, for e in `start[i]:start[i + 1]`."""

@@ -6,15 +6,17 @@ Without them the master covers 20 rows with 20/15 clusters of 15.
 import numpy as np
 
 from optimeans.common.arrays import Floats, Ints
-from optimeans.common.jit import helper, kernel, signed
+from optimeans.common.jit import helper, kernel
 from ..classes import Load
-from ..support import Support, add_partners, columns_of
+from ..support import Support, columns_of
 from .cuts import INSIDE, OUTSIDE, Cuts, coefficient
 
 _LEAST_VIOLATION = 0.03
 _LEAST_SEEDS = 48
 _MOST_CLUSTERS = 12
 """Sets grow to about this many clusters."""
+_WORK = 40_000
+"""For each block."""
 _DEPTH, _KNEE, _LIMIT = range(3)
 
 
@@ -57,34 +59,47 @@ def violated_roundings(support: Support, load: Load, rng: np.random.Generator, m
 def _grow(
     support: Support, column_load: Floats, load: Load, seeds: Ints, joined: Ints, found: Floats
 ) -> None:
-    """From each seed, keep adding the block that is most often with the set."""
-    n, amount = len(load.values), support.amount
+    """From each seed, keep adding the blocks that are most often with the set.
+
+    Large clusters take them in batches, and get fewer seeds.
+    """
+    n, amount, first = len(load.values), support.amount, support.first_block
     listed, touched = np.zeros(n + 1, dtype=np.int64), np.zeros(len(amount) + 1, dtype=np.int64)
-    for s, block in enumerate(seeds):
-        tie, inside, held, n_listed, n_touched = np.zeros(n), np.zeros(len(amount)), 0.0, 0, 0
-        for stage in range(joined.shape[1]):
-            joined[s, stage], value = block, load.values[block]
-            held += value
-            for column in columns_of(support, block):
-                touched[n_touched] = column
-                n_touched += inside[column] == 0 and value > 0
-                inside[column] += value
+    batch, work = max(1, n // (12 * len(load.most))), 0
+    for s in range(len(seeds)):
+        tie, inside, fresh = np.zeros(n), np.zeros(len(amount)), np.zeros(len(amount))
+        held, n_listed, n_touched, stage, strongest = 0.0, 1, 0, 0, 1e-9
+        listed[0], tie[seeds[s]] = seeds[s], strongest
+        while strongest > 0 and stage < joined.shape[1] and work < _WORK * (n + 1000):
+            stop = min(stage + batch, joined.shape[1])
+            for block in listed[:n_listed]:
+                if tie[block] >= (0.85 if batch > 1 else 1.0) * strongest and stage < stop:
+                    joined[s, stage], tie[block], stage = block, -np.inf, stage + 1
+                    held += load.values[block]
+                    for column in columns_of(support, block):
+                        touched[n_touched] = column
+                        n_touched += inside[column] == 0 and fresh[column] == 0
+                        inside[column] += load.values[block] + 1e-100
+                        fresh[column] += amount[column]
             for side in range(2):
                 knee, limit = _knee_and_limit(INSIDE + side, held, load)
                 total = 0.0
                 for c in touched[: n_touched if knee > 0 else 0]:
                     total += amount[c] * coefficient(INSIDE + side, knee, inside[c], column_load[c])
-                rest = max(load.most[1] - knee, 1.0)
-                unit = np.sqrt((max(knee, 1.0) if side else rest) * min(max(knee, 1.0), rest))
-                found[_DEPTH, s, stage, side] = (total - limit) / unit if knee > 0 else 0.0
-                found[_KNEE, s, stage, side], found[_LIMIT, s, stage, side] = knee, limit
-            n_listed = add_partners(support, block, tie, listed, signed(n_listed))
-            tie[block], strongest = -np.inf, 0.0
-            for other in listed[:n_listed]:
-                if tie[other] > strongest:
-                    strongest, block = tie[other], other
-            if strongest == 0:
-                break
+                near, far = max(knee, 1.0), max(load.most[1] - knee, 1.0)
+                unit = np.sqrt((near if side else far) * min(near, far))
+                found[_DEPTH, s, stage - 1, side] = (total - limit) / unit if knee > 0 else 0.0
+                found[_KNEE, s, stage - 1, side], found[_LIMIT, s, stage - 1, side] = knee, limit
+            for c in touched[:n_touched]:
+                for block in support.blocks[first[c] : first[c + 1 if fresh[c] else c]]:
+                    listed[n_listed] = block
+                    n_listed += tie[block] == 0
+                    tie[block] += fresh[c]
+                    work += 2
+                fresh[c] = 0.0
+            strongest, work = 0.0, work + 2 * n_listed + 6 * n_touched
+            for block in listed[:n_listed]:
+                strongest = max(strongest, tie[block])
 
 
 @helper

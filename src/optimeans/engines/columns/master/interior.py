@@ -12,7 +12,11 @@ from numpy.typing import NDArray
 
 from optimeans.common.arrays import Floats, Ints
 from optimeans.common.jit import helper, kernel
+from optimeans.common.threads import checkpoint
 from .cholesky import TILE, factorize, substitute
+from .matrix import reduced_costs
+
+_MOST_STEPS = 40
 
 
 class Program(NamedTuple):
@@ -44,14 +48,45 @@ class Workspace(NamedTuple):
 
     @classmethod
     def of(cls, program: Program) -> "Workspace":
-        m, n = len(program.demand), len(program.cost)
-        first = np.arange(m)
-        _envelope(program, first)
-        first = (first.reshape(-1, TILE).min(axis=1) // TILE * TILE).repeat(TILE)
+        m, n, first = len(program.demand), len(program.cost), _first_columns(program)
         # The padding keeps the rows of a tile out of each other's cache sets.
         return cls(
             np.empty((m, m + 8)), first, np.zeros((m, TILE)), *map(np.zeros, [(3, m), (4, n)])
         )
+
+
+def _first_columns(program: Program) -> Ints:
+    first = np.arange(len(program.demand))
+    _envelope(program, first)
+    return np.asarray(first.reshape(-1, TILE).min(axis=1) // TILE * TILE).repeat(TILE)
+
+
+def step_work(program: Program) -> float:
+    """About the nominal nanoseconds of a step."""
+    widths = np.arange(len(program.demand)) - _first_columns(program) + TILE
+    return float(0.35 * (np.diff(program.start) ** 2).sum() + 0.04 * (widths**2).sum())
+
+
+def solve(
+    program: Program, amount: Floats, tolerance: float, violation: float
+) -> tuple[Floats, Floats, float, float]:
+    """From near these amounts and the centre. Returns amounts, prices, the gap and the work."""
+    price, reduced = program.center.copy(), program.cost.copy()
+    reduced_costs(program.start, program.row, program.value, price, reduced)
+    push = max(violation, 3 * tolerance / len(price), -0.3 * reduced.min())
+    slack = np.maximum(np.abs(reduced), push)
+    point, space = (
+        Point(np.maximum(amount, 0.1 * push / slack), slack, price),
+        Workspace.of(program),
+    )
+    left, work = 1.0, 0.0
+    for _ in range(_MOST_STEPS):
+        checkpoint()
+        gap, share, spent = step(program, point, space, 0.5 * tolerance)
+        left, work = left * share, work + spent
+        if not (gap > tolerance or left > 0.01):
+            break
+    return point.amount, price, gap, work
 
 
 @kernel

@@ -7,17 +7,16 @@ from typing import NamedTuple
 import numpy as np
 
 from optimeans.common.arrays import Bools, Floats, Ints
-from optimeans.common.threads import checkpoint
 from optimeans.engines.tree.subproblem import Decision
-from ..cuts.cuts import Cuts, Incidence
+from ..cuts.cuts import TRIPLE, Cuts, Incidence
 from ..space import Space
-from . import interior, matrix
+from . import descent, interior, matrix
 from .cholesky import TILE
 from .matrix import Bits
 
-_MOST_STEPS = 40
 _COLUMNS_PER_ROW = 3
 _IDLE_SPARE = 0.05
+_AFFORDABLE, _MOST_FACTORED = 1.2e5, 6500
 
 
 class Prices(NamedTuple):
@@ -60,6 +59,20 @@ class Solution(NamedTuple):
     work: float
 
 
+class Rows(NamedTuple):
+    """Where each block, cut and class is in the program, and by how much the cuts are tilted."""
+
+    block: Ints
+    cut: Ints
+    kind: Ints
+    tilts: tuple[Ints, Ints, Floats]
+
+    def lift(self, penalty: Floats) -> Floats:
+        """What the blocks' prices gain when the cuts are set upright again."""
+        block, cut, tilt = self.tilts
+        return np.bincount(block, tilt * penalty[cut], len(self.block)).astype(float)
+
+
 @dataclass(eq=False)
 class Master:
     """Its arrays are replaced and never changed, so copies may share them."""
@@ -73,6 +86,7 @@ class Master:
     """For each block, how far its price may plausibly move."""
     reach: float = 1.0
     """In units of the scale, how far a price moves if its row is not met at all."""
+    has_dropped: bool = False
 
     @property
     def n_bytes(self) -> int:
@@ -103,18 +117,15 @@ class Master:
     def solve(self, space: Space, tolerance: float, violation: float) -> Solution:
         """`violation` is about how far the last prices are from suiting the new columns."""
         program, rows = self._program(space)
-        n, (block_row, cut_row, kind_row) = len(self.columns.cost), rows
-        price, reduced = program.center.copy(), program.cost.copy()
-        matrix.reduced_costs(*program[:3], price, reduced)
-        push = max(violation, 3 * tolerance / len(block_row), -0.3 * reduced.min())
-        slack = np.maximum(np.abs(reduced), push)
-        amount = np.maximum(np.append(self.columns.amount, self.spare), 0.1 * push / slack)
-        point, workspace = interior.Point(amount, slack, price), interior.Workspace.of(program)
-        left, work, gap, steps = 1.0, 0.0, np.inf, 0
-        while steps < _MOST_STEPS and (gap > tolerance or left > 0.01):
-            gap, share, spent = interior.step(program, point, workspace, 0.5 * tolerance)
-            checkpoint()
-            left, work, steps = left * share, work + spent, steps + 1
+        n, (block_row, cut_row, kind_row, _) = len(self.columns.cost), rows
+        amount, k = np.append(self.columns.amount, self.spare), space.n_clusters
+        # Descent is rough, so the finer the tolerance, the dearer a factorisation may be.
+        affordable = _AFFORDABLE * np.sqrt(self.scale.sum() / tolerance)
+        if len(block_row) > _MOST_FACTORED or interior.step_work(program) > affordable:
+            program.reach[kind_row] *= min(1, 5 / k)  # that row would stiffen every column
+            amount, price, gap, work = descent.solve(program, amount[:n], cut_row, tolerance, k)
+        else:
+            amount, price, gap, work = interior.solve(program, amount, tolerance, violation)
         if not np.isfinite(gap + price.sum()):
             self.reach = min(self.reach, 1.0)
             return Solution(float(program.demand @ program.center), np.inf, 0.0, 0.0, work)
@@ -122,11 +133,15 @@ class Master:
         reduced = program.cost.copy()
         matrix.reduced_costs(*program[:3], price, reduced)
         self.columns = self.columns._replace(amount=amount[:n])
-        if n > (most := _COLUMNS_PER_ROW * len(price)):
-            idleness = np.maximum(reduced[:n], 1e-9 * self.scale.mean()) / amount[:n]
+        most = _COLUMNS_PER_ROW * (len(cut_row) + min(len(block_row) + 10, 40 * k))
+        self.has_dropped = n > most
+        if self.has_dropped:
+            idleness = np.maximum(reduced[:n], 1e-9 * self.scale.mean()) / (amount[:n] + 1e-9)
             self.columns = self.columns.where(np.sort(idleness.argpartition(most)[:most]))
         self.spare = amount[n:]
-        self.prices = Prices(price[block_row], price[kind_row], -price[cut_row])
+        self.prices = Prices(
+            price[block_row] + rows.lift(-price[cut_row]), price[kind_row], -price[cut_row]
+        )
         unmet = (price - program.center) / program.reach
         gain = float(unmet @ (price - program.center))
         value = float(program.demand @ price)
@@ -138,7 +153,7 @@ class Master:
             work,
         )
 
-    def _program(self, space: Space) -> tuple[interior.Program, tuple[Ints, Ints, Ints]]:
+    def _program(self, space: Space) -> tuple[interior.Program, Rows]:
         cuts, columns, classes = self.cuts, self.columns, space.classes
         n, n_cuts, load = len(space.points), len(cuts.kind), classes.load.values
         # A cut comes after its last block, which keeps the envelope of the normal matrix narrow.
@@ -146,22 +161,33 @@ class Master:
         place = np.concatenate([space.rank, last]).argsort(kind="stable").argsort()
         block_row, cut_row = place[:n], place[n:]
         kind_row = n + n_cuts + np.arange(len(classes.n_clusters))
-        terms = Incidence.of(n, *cuts.entries(load)), cuts.kind, cuts.knee, load
+        (block, cut, value), mean = cuts.entries(load), load.sum() / space.n_clusters
+        tilt, depth = cuts.tilts(mean)
+        terms = Incidence.of(n, block, cut, value), cuts.kind, cuts.knee, tilt, load
+        tilted = tilt[cut] * value
         start = np.zeros(len(columns.cost) + n_cuts + 1, dtype=np.int64)
         room = len(start) * (4 * n // space.n_clusters + 16) + 4 * (n + n_cuts)
-        rows = kind_row[columns.kind], block_row, cut_row
+        rows = Rows(block_row, cut_row, kind_row, (block, cut, tilted))
         while True:
             row, value = np.empty(room, dtype=np.uint32), np.empty(room)
-            if matrix.fill(columns.bits, *rows, terms, start, row, value):
+            if matrix.fill(
+                columns.bits, kind_row[columns.kind], *rows[:2], terms, start, row, value
+            ):
                 break
             room *= 3
         demand, center, reach = np.zeros((3, -(-(kind_row[-1] + 1) // TILE) * TILE))
-        demand[block_row], demand[cut_row], demand[kind_row] = 1, cuts.limit, classes.n_clusters
+        demand[block_row], demand[cut_row], demand[kind_row] = (
+            1,
+            cuts.limit - np.bincount(cut, tilted, n_cuts),
+            classes.n_clusters,
+        )
         center[block_row], center[kind_row] = self.prices.block, self.prices.place
         center[cut_row] = -self.prices.penalty
+        center[block_row] -= rows.lift(self.prices.penalty)
         reach[:] = self.reach * self.scale.mean()
         reach[block_row] = self.reach * self.scale
         reach[kind_row] *= n / space.n_clusters
+        reach[cut_row] *= np.where(cuts.kind == TRIPLE, 1, 0.15 * n / space.n_clusters / depth**2)
         cost = np.append(columns.cost, np.zeros(n_cuts))
         program = interior.Program(start, row, value, cost, demand, center, reach)
-        return program, (block_row, cut_row, kind_row)
+        return program, rows

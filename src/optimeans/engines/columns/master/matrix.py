@@ -34,13 +34,13 @@ def fill(
     kind_row: Ints,
     block_row: Ints,
     cut_row: Ints,
-    cuts: tuple[Incidence, Ints, Floats, Floats],
+    cuts: tuple[Incidence, Ints, Floats, Floats, Floats],
     start: Ints,
     row: NDArray[np.uint32],
     value: Floats,
 ) -> bool:
     """Write the columns with rising rows, and then the cuts' slacks. False if there is no room."""
-    incidence, kind, knee, block_load = cuts
+    incidence, kind, knee, tilt, block_load = cuts
     n_rows = len(block_row) + len(cut_row)
     dense, inside = np.zeros(n_rows), np.zeros(len(cut_row))
     touched, count = np.zeros(len(cut_row) + 1, dtype=np.int64), 0
@@ -61,10 +61,11 @@ def fill(
                         inside[incidence.term[entry]] += incidence.value[entry]
         for cut in touched[:n_touched]:
             dense[cut_row[cut]] = coefficient(kind[cut], knee[cut], inside[cut], load)
+            dense[cut_row[cut]] -= tilt[cut] * inside[cut]
             inside[cut], highest = 0.0, max(highest, cut_row[cut])
         for place in range(lowest, highest + 1):
             row[count], value[count] = place, dense[place]
-            count += dense[place] != 0
+            count += abs(dense[place]) > 1e-12
             dense[place] = 0.0
         row[count], value[count] = kind_row[column], 1.0
         start[column + 1] = count = count + 1

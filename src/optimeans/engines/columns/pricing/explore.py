@@ -16,7 +16,7 @@ from .relaxation import gather_terms, measure, relax
 from .state import Found, Items, Scratch, Stack, Terms
 
 _MUCH_BETTER = 1.5
-_MOST_STEPS = 3
+_LEAST_STEPS, _MOST_STEPS = 3, 12
 _BOX_SHARE, _TERM_SHARE = 0.4, 0.3
 """The box, or the terms, get attention while they may explain this share of what a bound lacks."""
 _WIDEST_BAND = 1.1
@@ -43,8 +43,10 @@ def explore(
         if not gather_terms(items, terms, scratch, node, state):
             continue
         cutoff, bound, weight, error, culprit = state.threshold, -np.inf, 0.0, 0.0, -1
-        for attempt in range(_MOST_STEPS):
-            bound = relax(items, terms, scratch, node, state)
+        steps, stride = min(_LEAST_STEPS + (node.end - node.n_in) // 24, _MOST_STEPS), 1.2
+        for attempt in range(steps):
+            before, bound = bound, relax(items, terms, scratch, node, state)
+            stride *= 0.5 if bound <= before else 1.0
             if bound >= cutoff:
                 break
             exact, weight, error, culprit, best = _try(
@@ -54,8 +56,8 @@ def explore(
             bound = exact if node.n_in == node.end else bound
             if bound >= cutoff or node.n_in == node.end:
                 break
-            last = attempt == _MOST_STEPS - 1 or error < _TERM_SHARE * (cutoff - bound)
-            if not _turn_slopes(scratch, state, cutoff - bound) or last:
+            last = attempt == steps - 1 or error < _TERM_SHARE * (cutoff - bound)
+            if not _turn_slopes(scratch, state, stride * (cutoff - bound)) or last:
                 break
         if bound >= cutoff or node.n_in == node.end:
             state.proven = min(state.proven, bound)
@@ -188,7 +190,7 @@ def _turn_slopes(scratch: Scratch, state: Any, lack: float) -> bool:
         return False
     for t in scratch.touched[: state.n_terms]:
         own = scratch.terms[t]
-        slope = own.slope + 1.2 * lack / steepness * own.excess
+        slope = own.slope + lack / steepness * own.excess
         own.slope = min(max(slope, own.flattest), own.steepest)
     return True
 
