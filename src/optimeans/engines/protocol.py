@@ -54,6 +54,13 @@ class Standing(NamedTuple):
     rival_effort: float = 0.0
     rival_bound: float | None = None
 
+    def share_by_gap(self, bound: float, grace: float) -> float:
+        """1 for the leader. For another it falls with its gap, once it has had `grace` seconds."""
+        if self.rival_bound is None or self.best.labels is None or bound >= self.rival_bound:
+            return 1.0
+        gap, rival_gap = self.best.cost - bound, max(self.best.cost - self.rival_bound, 0.0)
+        return max((rival_gap / max(gap, 1e-300)) ** 2, grace / (grace + self.effort) / 2, 0.06)
+
 
 @dataclass(frozen=True)
 class Task:

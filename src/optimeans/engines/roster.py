@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from optimeans.engines.columns.engine import ColumnEngine
+from optimeans.engines.columns.tiles.engine import TileEngine
 from optimeans.engines.heuristic.engine import HeuristicEngine
 from optimeans.engines.line.engine import LineEngine
 from optimeans.engines.parts.engine import PartsEngine
@@ -16,6 +17,7 @@ ENGINES: tuple[Callable[[Model, Request], Engine | None], ...] = (
     LineEngine.entering,
     HeuristicEngine.entering,
     ColumnEngine.entering,
+    TileEngine.entering,
     SemidefiniteEngine.entering,
     RepetitiveEngine.entering,
     partial(PartsEngine.entering, bound_part=root_bound),

@@ -15,6 +15,7 @@ from .space import space_of
 
 _MOST_BLOCKS = 12_000
 """The master's normal matrix may take 8 bytes for each pair of blocks."""
+_LARGE = 1000
 _WAIT = 0.25
 """Nominal seconds. Where it is not the favourite, it starts once its rival has had so much."""
 
@@ -34,17 +35,12 @@ class ColumnEngine(TreeEngine):
                     "partition and a bound"
                 )
             return cls(request)
-        k = model.n_clusters
-        if not (request.races(model.n_blocks) and 1 < k < model.n_blocks):
+        if request.method != "auto" or not suits_branching(model):
             return None
-        space, size = space_of(model), model.n_blocks / k
-        # Pricing takes time exponential in the dimension, or else in the size of a cluster.
-        if space.dimension > 6 and size > 30:
-            return None
-        engine, is_cheap = cls(request), space.dimension < 3.5 or size < 12
-        engine._is_favourite = (
-            is_cheap and model.n_blocks > 40 and k >= (6 if space.is_tight else 10)
-        )
+        space, (n, k), engine = space_of(model), (model.n_blocks, model.n_clusters), cls(request)
+        is_cheap, is_many = space.dimension < 3.5 or n < 12 * k, k >= (6 if space.is_tight else 10)
+        engine._is_favourite = is_cheap and ((n > 40 and is_many) or n > _LARGE)
+        engine.grace = 0.2 + 5e-4 * n
         return engine
 
     def promise(self, standing: Standing) -> float | None:
@@ -56,6 +52,14 @@ class ColumnEngine(TreeEngine):
     def load_kernels(self) -> None:
         if self._is_favourite:
             _rehearse()
+
+
+def suits_branching(model: Model) -> bool:
+    """Pricing takes time exponential in the dimension, or else in the size of a cluster."""
+    n, k = model.n_blocks, model.n_clusters
+    if not 1 < k < n <= _MOST_BLOCKS:
+        return False
+    return n <= 30 * k or space_of(model).dimension <= (3.5 if n > _LARGE else 6)
 
 
 @cache

@@ -5,12 +5,13 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from optimeans.common.arrays import Ints
+from optimeans.common.arrays import Floats, Ints
 from optimeans.model import Model
 from .classes import Classes
 
 MOST_AXES = 48
 """With more, boxes are of no use."""
+MOST_TURNED = 256
 _EPSILON = float(np.finfo(float).eps)
 
 
@@ -21,12 +22,10 @@ class Space:
         self.blur = 8 * (d + 8) * _EPSILON * float(np.linalg.norm(points, axis=1).max())
         """More than rounding moves any point or centroid."""
         centered = points - points.mean(axis=0)
-        if d <= MOST_AXES:
+        if d <= MOST_TURNED:
             points = points @ np.linalg.eigh(centered.T @ centered)[1][:, ::-1]
         self.points, self.weight = np.ascontiguousarray(points), model.weight
-        self.rank = points[:, 0].argsort(kind="stable").argsort()
         self.n_clusters = model.n_clusters
-        self.keys: Ints = np.random.default_rng(0).integers(2**62, size=len(points))
         self.classes = Classes.of(model)
         self.rounding = 2 * _EPSILON * (2 * n + 8 * d + 64)
         self.worst = model.inner_cost + float(model.weight @ (centered**2).sum(axis=1)) * 1.001
@@ -48,13 +47,40 @@ class Space:
     def dimension(self) -> float:
         """About how many axes a cluster extends along, if the data were cut into equal cells."""
         (n, d), spread = self.points.shape, self.points.std(axis=0)
-        if d > MOST_AXES:
+        if d > MOST_TURNED:
             spread = np.linalg.svd(
                 self.points[:: 1 + n // 256] - self.points.mean(axis=0), compute_uv=False
             )
         for _ in range(int(np.log2(self.n_clusters) + 0.5)):
             spread[spread.argmax()] /= 2
         return float((spread / (spread.max() or 1)).sum())
+
+    @cached_property
+    def rank(self) -> Ints:
+        return self.points[:, 0].argsort(kind="stable").argsort()
+
+    @cached_property
+    def keys(self) -> Ints:
+        return np.random.default_rng(0).integers(2**62, size=len(self.points))
+
+    @cached_property
+    def extent(self) -> Floats:
+        return np.array([self.points.min(axis=0), self.points.max(axis=0)])
+
+    @cached_property
+    def curve(self) -> Ints:
+        """The blocks in strips, so that near ones lie near in memory."""
+        strip = self.rank // int(np.sqrt(len(self.points)) * 8)
+        return np.lexsort([self.points[:, min(1, self.points.shape[1] - 1)], strip])
+
+    @cached_property
+    def along_curve(self) -> tuple[Floats, Floats, Floats]:
+        """The points, weights and loads in that order."""
+        return (
+            self.points[self.curve],
+            self.weight[self.curve],
+            self.classes.load.values[self.curve],
+        )
 
     @property
     def is_tight(self) -> bool:

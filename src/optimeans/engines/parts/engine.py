@@ -12,7 +12,7 @@ from itertools import chain, count
 from typing import Any, Self
 
 from optimeans.common.arrays import Ints
-from optimeans.engines.protocol import Engine, Incumbent, Report, Request, Task
+from optimeans.engines.protocol import Engine, Incumbent, Report, Request, Standing, Task
 from optimeans.model import Model
 from .parts import BoundPart, Outcome, Part, bound_parts, cut_into_lots, deal_lot
 
@@ -44,8 +44,11 @@ class PartsEngine(Engine):
 
     @classmethod
     def entering(cls, model: Model, request: Request, bound_part: BoundPart) -> Self | None:
-        large = request.method == "auto" and not request.races(model.n_blocks)
+        large = request.method == "auto" and model.n_blocks > _LARGEST_PART
         return cls(model, request.seed, bound_part) if large and not request.certificate else None
+
+    def promise(self, standing: Standing) -> float:
+        return standing.share_by_gap(self.lower_bound, grace=0.3 + 5e-5 * self._model.n_blocks)
 
     def next_task(self, best: Incumbent, free_cores: int) -> Task | None:
         if not self._started:

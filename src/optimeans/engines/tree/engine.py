@@ -16,13 +16,13 @@ from .subproblem import Decision
 _START_BYTES = 200e6
 """Open nodes keep their parents' relaxations up to this much memory. The rest start cold."""
 _FIRST_SLICE, _LONGEST_SLICE = 0.03, 0.15
-_GRACE = 0.2
 _REMOTE_SLICE = 1.0
 """Nominal seconds. A node's relaxation travels with each task, so remote tasks are long."""
 
 
 class TreeEngine(Engine):
     portable = True
+    grace = 0.2
     node_type: type[Node]
     work: Callable[[Model, Any, Limits], Outcome]
     """Raises a node's bound until it reaches the target or stalls, or the effort is spent."""
@@ -42,13 +42,7 @@ class TreeEngine(Engine):
         self._effort = 0.0
 
     def promise(self, standing: Standing) -> float | None:
-        """After a period of grace, the share falls with how far the bound trails its rival's."""
-        if standing.rival_bound is None or standing.best.labels is None:
-            return 1.0
-        gap, rival_gap = (standing.best.cost - b for b in (self.lower_bound, standing.rival_bound))
-        if gap <= rival_gap:
-            return 1.0
-        return max((rival_gap / gap) ** 2, _GRACE / (_GRACE + standing.effort) / 2)
+        return standing.share_by_gap(self.lower_bound, self.grace)
 
     def next_task(self, best: Incumbent, free_cores: int) -> Task | None:
         while (node := self._take()) is not None:

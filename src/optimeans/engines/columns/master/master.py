@@ -16,6 +16,7 @@ from .matrix import Bits
 
 _COLUMNS_PER_ROW = 3
 _IDLE_SPARE = 0.05
+_MOST_PASSES = 60
 _AFFORDABLE, _MOST_FACTORED = 1.2e5, 6500
 
 
@@ -123,7 +124,9 @@ class Master:
         affordable = _AFFORDABLE * np.sqrt(self.scale.sum() / tolerance)
         if len(block_row) > _MOST_FACTORED or interior.step_work(program) > affordable:
             program.reach[kind_row] *= min(1, 5 / k)  # that row would stiffen every column
-            amount, price, gap, work = descent.solve(program, amount[:n], cut_row, tolerance, k)
+            amount, price, gap, work = descent.solve(
+                program, amount[:n], cut_row, tolerance, k, _MOST_PASSES
+            )
         else:
             amount, price, gap, work = interior.solve(program, amount, tolerance, violation)
         if not np.isfinite(gap + price.sum()):

@@ -22,6 +22,7 @@ from optimeans.common.arrays import Floats
 from optimeans.common.jit import inline, signed
 from ..cuts.cuts import OUTSIDE, TRIPLE
 from .found import centroid, squared_distance
+from .knapsack import break_even
 from .state import Items, Scratch, Terms
 
 
@@ -112,20 +113,20 @@ def relax(items: Items, terms: Terms, scratch: Scratch, node: Any, state: Any) -
             bound += own.slope * (own.fixed - terms.knee[t])
         size += own.slope * (abs(terms.knee[t]) + abs(own.fixed) + own.rise - own.fall)
     on_load *= 1 + state.rounding
-    wanted = available = 0.0
-    for item in scratch.order[node.n_in : node.end]:
+    free, available = scratch.order[node.n_in : node.end], 0.0
+    values, loads = scratch.knapsack[0, : len(free)], scratch.knapsack[1, : len(free)]
+    for place, item in enumerate(free):
         worth = scratch.worth[item] - on_load * items.cut_load[item]
         for entry in range(start[item], start[item + 1]):
             worth += scratch.terms[term[entry]].slope * value[entry]
-        scratch.value[item] = worth
-        wanted += items.load[item] * (worth < 0)
+        scratch.value[item] = values[place] = worth
+        loads[place] = items.load[item]
         available += items.load[item]
-    state.work += 22 * (node.end - node.n_in) + 2 * state.n_entries + 4 * state.n_terms
+    state.work += 22 * len(free) + 2 * state.n_entries + 4 * state.n_terms
     need, room = node.least - state.held, node.most - state.held
     if available < need:
         return np.inf
-    goal = min(max(wanted, need), room)
-    price = 0.0 if goal == wanted else _break_even(items, scratch, node, goal, wanted > room)
+    price, goal = break_even(values, loads, need, room, scratch.knapsack[2], scratch.knapsack[3])
 
     left, next_ratio, state.split = goal, np.inf, -1
     for item in scratch.order[node.n_in : node.end]:
@@ -148,31 +149,3 @@ def relax(items: Items, terms: Terms, scratch: Scratch, node: Any, state: Any) -
         state.price_in = next_ratio if goal == need else min(next_ratio, 0.0)
     size += max(abs(price), abs(state.price_in)) * (state.held + goal) + abs(state.target)
     return float(bound + price * goal - state.rounding * size)
-
-
-@inline
-def _break_even(items: Items, scratch: Scratch, node: Any, goal: float, crowded: bool) -> float:
-    """The least value for each unit of load at which the cheaper items reach the goal."""
-    ratio, size, count = scratch.ratio, scratch.size, 0
-    for item in scratch.order[node.n_in : node.end]:
-        ratio[count], size[count] = scratch.value[item] / items.load[item], items.load[item]
-        if (ratio[count] < 0) == crowded and size[count] > 0:
-            count += 1
-        elif not crowded and ratio[count] < 0:
-            goal -= size[count]
-    pivot = 0.0
-    while count:
-        pivot, below, equal = ratio[count // 2], 0.0, 0.0
-        for place in range(count):
-            below += size[place] if ratio[place] < pivot else 0.0
-            equal += size[place] if ratio[place] == pivot else 0.0
-        lower = below >= goal and below > 0
-        if not lower and below + equal >= goal:
-            break
-        goal -= 0.0 if lower else below + equal
-        kept = 0
-        for place in range(count):
-            ratio[kept], size[kept] = ratio[place], size[place]
-            kept += ratio[kept] < pivot if lower else ratio[kept] > pivot
-        count = kept
-    return pivot

@@ -24,7 +24,7 @@ class Search:
         self._stack.nodes[0] = 0, 0, n, -1, False, *band, -np.inf
         self._stack.boxes[0] = items.point[:, :axes].min(axis=0), items.point[:, :axes].max(axis=0)
         state["depth"] = 1
-        worth, value, ratio, size = np.zeros((4, n + 1))
+        (worth, value), knapsack = np.zeros((2, n)), np.zeros((4, n + 1))
         touched, sums = np.zeros(n_terms, dtype=np.uint32), np.zeros(n_terms, dtype=TERM)
         chosen = np.zeros(n, dtype=bool)
         self._scratch = Scratch(
@@ -32,8 +32,7 @@ class Search:
             worth,
             value,
             chosen,
-            ratio,
-            size,
+            knapsack,
             np.zeros(d),
             touched,
             sums,

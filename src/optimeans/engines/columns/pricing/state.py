@@ -103,8 +103,7 @@ class Scratch(NamedTuple):
     """By item: its part of the bound, without the terms and with them."""
     value: Floats
     chosen: Bools
-    ratio: Floats
-    size: Floats
+    knapsack: Floats
     center: Floats
     touched: Indices
     terms: Any
