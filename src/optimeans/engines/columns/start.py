@@ -32,8 +32,8 @@ def first_prices(space: Space, labels: Ints, n_axes: int) -> tuple[Floats, float
     """
     points, weight, k = space.points[:, :n_axes], space.weight, space.n_clusters
     mass = np.bincount(labels, weight, k)
-    centers = np.column_stack([np.bincount(labels, axis * weight, k) for axis in points.T])
-    centers /= np.where(mass > 0, mass, 1)[:, None]
+    moments = np.array([np.bincount(labels, axis * weight, k) for axis in points.T], dtype=float)
+    centers = (moments / np.where(mass > 0, mass, 1)).T
     own = weight * ((points - centers[labels]) ** 2).sum(axis=1)
     typical = own.mean() or space.worst / len(own)
     room = weight * _to_next_nearest(points, centers, labels) - own
@@ -48,7 +48,7 @@ def _to_next_nearest(points: Floats, centers: Floats, labels: Ints) -> Floats:
         from scipy.spatial import KDTree  # slow to import, and seldom needed
 
         distance, nearest = KDTree(centers).query(points, 2)
-        return np.where(nearest[:, 0] == labels, distance[:, 1], distance[:, 0]) ** 2
+        return np.asarray(np.where(nearest[:, 0] == labels, distance[:, 1], distance[:, 0]) ** 2)
     table = points @ (-2 * centers.T) + (centers**2).sum(axis=1)
     table[np.arange(len(points)), labels] = np.inf
     return np.asarray(table.min(axis=1) + (points**2).sum(axis=1))
