@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from optimeans.constraints import (
         CannotLink,
         Capacity,
+        Connected,
         Custom,
         Density,
         Diameter,
@@ -27,6 +28,7 @@ __all__ = [
     "RBBA",
     "CannotLink",
     "Capacity",
+    "Connected",
     "Custom",
     "Density",
     "Diameter",

@@ -7,8 +7,24 @@ import pandas as pd
 import pytest
 from support.enumeration import KINDS, partitions, random_case
 
-from optimeans import CannotLink, Capacity, Density, Diameter, Labels, MustLink, Size, Split
-from optimeans.constraints.base import Apart, Neighbors, Together, Totals
+from optimeans import (
+    CannotLink,
+    Capacity,
+    Connected,
+    Density,
+    Diameter,
+    Labels,
+    MustLink,
+    Size,
+    Split,
+)
+from optimeans.constraints.base import Apart, Contiguous, Neighbors, Together, Totals
+
+
+def is_contiguous(pairs, labels):
+    same, step = labels[:, None] == labels, np.eye(len(labels))
+    step[tuple(pairs.T)] = 1
+    return ((np.linalg.matrix_power((step + step.T) * same, len(labels)) > 0) == same).all()
 
 
 def by_definition(constraint, X, labels):
@@ -19,6 +35,8 @@ def by_definition(constraint, X, labels):
             return all(same[i, j] for i, j in pairs)
         case CannotLink(pairs=pairs):
             return not any(same[i, j] for i, j in pairs)
+        case Connected(pairs=pairs):
+            return is_contiguous(pairs, labels)
         case Diameter():
             return (distance[same] <= constraint.max * (1 + 1e-9)).all()
         case Split():
@@ -46,6 +64,8 @@ def is_met(requirement, labels):
         case Totals(values, lower, upper):
             totals = np.bincount(labels, values)
             return ((lower <= totals) & (totals <= upper)).all()
+        case Contiguous(pairs):
+            return is_contiguous(pairs, labels)
         case Neighbors(graph, needed):
             return ((graph.toarray() * (labels[:, None] == labels)).sum(axis=1) >= needed).all()
     return requirement.allows(labels)

@@ -5,7 +5,7 @@ from itertools import count
 
 import numpy as np
 import pytest
-from support.enumeration import solved_case
+from support.enumeration import solved_case, solved_map
 
 from optimeans import Capacity
 from optimeans.common.threads import Stopped, stopping_when
@@ -14,9 +14,10 @@ from optimeans.model import Problem, build_model
 
 
 @pytest.mark.filterwarnings("ignore:X looks like")
-def test_decides_as_enumeration_does():
-    for seed in range(150):
-        case, optimum = solved_case(seed)
+@pytest.mark.parametrize(("solved", "count"), [(solved_case, 150), (solved_map, 100)])
+def test_decides_as_enumeration_does(solved, count):
+    for seed in range(count):
+        case, optimum = solved(seed)
         model = build_model(Problem.checked(*case))
         verdict = decide(model, encode(model), 100.0)
         assert verdict.infeasible == (optimum == np.inf), seed

@@ -3,13 +3,13 @@
 import numpy as np
 import pytest
 from support.engines import blobs
-from support.enumeration import KINDS
+from support.enumeration import KINDS, MIXED
 
 from optimeans import CannotLink, MustLink, Size, solve, verify
 
 METHODS = ["auto", "rbba", "sdp"]
 # The relaxation cannot tell clusters apart, so it is slow with bounds for each.
-SHARED = [kind for kind in KINDS if kind != "size_per_cluster"]
+SHARED = [kind for kind in MIXED if kind != "size_per_cluster"]
 
 
 @pytest.mark.parametrize("seed", range(30))

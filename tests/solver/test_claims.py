@@ -6,9 +6,9 @@ from support.enumeration import Case, optimum
 
 from optimeans import CannotLink, Capacity, Diameter, Size, Split, optimal_partitions, solve, verify
 from optimeans.engines.heuristic.engine import HeuristicEngine
-from optimeans.engines.heuristic.last_resort import LastResort
 from optimeans.engines.protocol import Incumbent, Request
 from optimeans.feasibility.encoding import Verdict
+from optimeans.feasibility.last_resort import LastResort
 from optimeans.model import Problem, build_model
 
 SHOPS = np.array(

@@ -2,10 +2,17 @@
 
 import numpy as np
 import pytest
-from support.enumeration import feasible_partitions, is_feasible, random_case, solved_case, wcss
+from support.enumeration import (
+    feasible_partitions,
+    is_feasible,
+    random_case,
+    solved_case,
+    solved_map,
+    wcss,
+)
 from support.proofs import CERTIFIABLE
 
-from optimeans import RBBA, pareto_front, solve, verify
+from optimeans import RBBA, optimal_partitions, pareto_front, solve, verify
 
 pytestmark = pytest.mark.filterwarnings("ignore:X looks like a distance matrix")
 
@@ -50,6 +57,31 @@ def test_the_heuristic_finds_a_partition_if_there_is_one_and_claims_nothing_fals
         assert_honest(result, case, optimum)
         assert (result.labels is None) == (optimum == np.inf), seed
         assert result.labels is None or is_feasible(case, result.labels)
+
+
+@pytest.mark.parametrize("method", ["auto", "sdp", "columns", "rbba", RBBA(model="local")], ids=str)
+def test_an_exact_method_proves_the_optimum_on_a_map(method):
+    for seed in range(20 if method == "sdp" else 60):
+        case, optimum = solved_map(seed)
+        result = solved(case, method=method)
+        assert_honest(result, case, optimum)
+        assert result.status == ("infeasible" if optimum == np.inf else "optimal"), seed
+        assert result.wcss == pytest.approx(optimum, rel=1e-8, abs=1e-20), seed
+
+
+def test_the_heuristic_finds_regions_if_there_are_any():
+    for seed in range(40):
+        case, optimum = solved_map(seed)
+        result = solved(case, method="heuristic")
+        assert_honest(result, case, optimum)
+        assert (result.labels is None) == (optimum == np.inf), seed
+
+
+def test_ties_on_a_map_are_those_of_all_partitions():
+    for case, optimum in map(solved_map, range(25)):
+        costs = [wcss(case.X, labels, case.weight) for labels in feasible_partitions(case)]
+        ties = optimal_partitions(*case[:3], sample_weight=case.weight, limit=None)
+        assert len(ties) == sum(cost <= optimum * (1 + 1e-10) + 1e-20 for cost in costs)
 
 
 def test_a_certificate_agrees_with_the_result(tmp_path):

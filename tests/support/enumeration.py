@@ -6,7 +6,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optimeans import CannotLink, Capacity, Custom, Density, Diameter, Labels, MustLink, Size, Split
+from optimeans import (
+    CannotLink,
+    Capacity,
+    Connected,
+    Custom,
+    Density,
+    Diameter,
+    Labels,
+    MustLink,
+    Size,
+    Split,
+)
 
 
 class Case(NamedTuple):
@@ -99,6 +110,14 @@ def _custom(rng, X, k):
     return Custom(exactly_two_clusters_in_trio)
 
 
+def _connected(rng, X, k):
+    """A random tree and a few more edges. A third of the maps lose some, and may have islands."""
+    n, row = len(X), rng.permutation(len(X))
+    tree = [(row[i], row[rng.integers(max(i - 3, 0), i)]) for i in range(1, n)]
+    lost = rng.integers(1, 3) if rng.random() < 1 / 3 else 0
+    return Connected([*rng.permutation(tree)[lost:], *_pairs(rng, n, 1 + n // 2)[1:]])
+
+
 KINDS = {
     "must_link": lambda rng, X, k: MustLink(_pairs(rng, len(X), 2)),
     "cannot_link": lambda rng, X, k: CannotLink(_pairs(rng, len(X), 5)),
@@ -117,10 +136,13 @@ KINDS = {
         np.where(rng.random(len(X)) < 0.4, rng.integers(0, k, len(X)), -1)
     ),
     "custom": _custom,
+    "connected": _connected,
 }
+MIXED = tuple(kind for kind in KINDS if kind != "connected")
+"""What `random_case` draws from. Any change to it redraws the seeded cases of every test."""
 
 
-def random_case(seed, kinds=tuple(KINDS)):
+def random_case(seed, kinds=MIXED):
     """A tiny problem. A third lie on a coarse grid, so they have equal rows and ties."""
     rng = np.random.default_rng(seed)
     n, d = int(rng.integers(3, 9)), int(rng.integers(1, 4))
@@ -136,6 +158,15 @@ def random_case(seed, kinds=tuple(KINDS)):
 
 
 @cache
-def solved_case(seed, kinds=tuple(KINDS)):
+def solved_case(seed, kinds=MIXED):
     case = random_case(seed, kinds)
+    return case, optimum(case)
+
+
+@cache
+def solved_map(seed):
+    """A tiny problem on a map, with at most two other constraints, and its optimum."""
+    case = random_case(seed, tuple(KINDS))
+    on_a_map = _connected(np.random.default_rng([seed, 2]), case.X, case.k)
+    case = case._replace(constraints=[on_a_map, *case.constraints[:2]])
     return case, optimum(case)

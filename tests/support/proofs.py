@@ -2,7 +2,7 @@
 
 import numpy as np
 from support import engines
-from support.enumeration import KINDS
+from support.enumeration import MIXED
 
 from optimeans.certificate.container import read
 from optimeans.engines.protocol import Incumbent, Request
@@ -10,7 +10,7 @@ from optimeans.engines.semidefinite.engine import SemidefiniteEngine
 from optimeans.model import Problem, build_model
 from optimeans.solver.recorder import record
 
-CERTIFIABLE = tuple(kind for kind in KINDS if kind != "custom")
+CERTIFIABLE = tuple(kind for kind in MIXED if kind != "custom")
 
 
 def certify(case, path, slices=5000, kind=SemidefiniteEngine):

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from optimeans.common.arrays import Floats
+from optimeans.common.arrays import Floats, Ints
 
 
 def whole_number(value: object, name: str, minimum: int = 0) -> int:
@@ -63,6 +63,18 @@ def finite_array(values: Any, name: str, ndim: int) -> Floats:
         where = ", ".join(f"{axis} {i}" for axis, i in zip(("row", "column"), place, strict=False))
         raise ValueError(f"{name} holds {found} at {where}")
     return array
+
+
+def row_pairs(pairs: Any, name: str) -> Ints:
+    rows = real_array(pairs, name)
+    if rows.size and (rows.ndim != 2 or rows.shape[1] != 2):
+        raise ValueError(f"{name} must be a list such as [(0, 1)], not of shape {rows.shape}")
+    rows = rows.reshape(-1, 2)
+    wrong = ~((rows >= 0) & (rows < 2.0**62) & (rows == np.floor(rows))).all(axis=1)
+    if wrong.any():
+        first, second = rows[wrong][0]
+        raise ValueError(f"{name} must be row numbers from 0, not ({first:g}, {second:g})")
+    return rows.astype(np.int64)
 
 
 def one_per_row(values: Any, name: str, n_rows: int) -> None:

@@ -4,9 +4,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Self
 
+from optimeans.conflicts.islands import islands_named
 from optimeans.conflicts.parts import known_rows
 from optimeans.conflicts.words import MOST_LISTED, Words, counted, listed
-from optimeans.constraints import CannotLink, Constraint, Labels, MustLink
+from optimeans.constraints import CannotLink, Connected, Constraint, Labels, MustLink
 from optimeans.model import Problem
 
 
@@ -53,4 +54,6 @@ def _stated(constraint: Constraint, problem: Problem) -> Words:
         rows = known_rows(constraint, problem)
         labelled = [(row, f" is {constraint.y[row]!r}") for row in rows[:MOST_LISTED].tolist()]
         return ("labels: row ", *listed(labelled, len(rows)))
+    if isinstance(constraint, Connected):
+        return (repr(constraint), *islands_named(constraint, len(problem.X)))
     return (repr(constraint),)

@@ -33,7 +33,7 @@ def totals_do_not_fit(problem: Problem, model: Model) -> Argument | None:
 def _misfit(totals: Totals, model: Model, evidence: Evidence) -> Words:
     values, lower, upper = totals
     total, negative = values.sum(), np.minimum(values, 0).sum()
-    margin = _rounding(values, model.n_clusters)
+    margin = rounding_of(values, model.n_clusters)
     unit = " rows" if (values == 1).all() else ""
     # No cluster is empty, so it has at least the smallest value, or at worst all negative ones.
     lower = np.maximum(lower, negative or values.min())
@@ -65,7 +65,7 @@ def _misfit(totals: Totals, model: Model, evidence: Evidence) -> Words:
     )
 
 
-def _rounding(values: Floats, n_clusters: int) -> float:
+def rounding_of(values: Floats, n_clusters: int) -> float:
     """More than the error in any of these sums, in any order. Whole numbers add up exactly."""
     size = float(np.abs(values).sum()) * n_clusters
     if size < 2**52 and (values == np.floor(values)).all():

@@ -11,6 +11,7 @@ from optimeans.common.arrays import Ints
 from optimeans.common.threads import Stopped, stopping_when
 from optimeans.conflicts.counting import too_few_neighbors, totals_do_not_fit
 from optimeans.conflicts.evidence import Argument
+from optimeans.conflicts.islands import islands_do_not_fit, linked_across_islands, too_many_islands
 from optimeans.conflicts.linking import (
     apart_within_a_chain,
     too_few_blocks,
@@ -24,9 +25,12 @@ Search = Callable[[Problem, float], bool | None]
 # Those with the fewest parts come first. The clique relies on no block being apart from itself.
 _ARGUMENTS = (
     too_few_neighbors,
+    too_many_islands,
     too_many_labels,
+    linked_across_islands,
     apart_within_a_chain,
     totals_do_not_fit,
+    islands_do_not_fit,
     too_many_apart,
     too_few_blocks,
 )
@@ -45,7 +49,10 @@ def judge(problem: Problem, seconds: float, search: Search | None = None) -> boo
     model = build_model(problem)
     if direct_argument(problem, model):
         return True
-    if not (model.values.size or len(model.density.owner) or model.checks):
+    only_links = not (model.values.size or len(model.density.owner) or model.checks)
+    if only_links and _is_plain_map(model):
+        return False
+    if only_links and not model.graphs:
         core = _core(model.apart, model.n_clusters)
         if not len(core):
             return False
@@ -55,10 +62,17 @@ def judge(problem: Problem, seconds: float, search: Search | None = None) -> boo
     if (left := deadline - monotonic()) <= 0:
         return None
     clauses = model.n_clusters * (model.n_blocks + len(model.apart) + len(model.density.neighbor))
+    clauses += model.n_clusters * sum(len(graph.neighbor) for graph in model.graphs)
     too_large = clauses > min(_MOST_CLAUSES, left / 2 / _SECONDS_TO_ENCODE_A_CLAUSE)
     if search and (too_large or model.checks):
         return search(problem, left)
     return None if too_large else _cp_sat(model, deadline)
+
+
+def _is_plain_map(model: Model) -> bool:
+    """Its spanning forest can be cut into any number of trees, from its parts up to its blocks."""
+    areas = [len(graph.block) for graph in model.graphs]
+    return areas == [model.n_blocks] and not len(model.apart)
 
 
 def _core(edges: Ints, n_clusters: int) -> Ints:

@@ -1,6 +1,7 @@
 """What users can ask of a partition: one small class for each constraint."""
 
 from optimeans.constraints.base import Constraint
+from optimeans.constraints.connected import Connected
 from optimeans.constraints.custom import Custom
 from optimeans.constraints.density import Density
 from optimeans.constraints.distances import Diameter, Split
@@ -11,6 +12,7 @@ from optimeans.constraints.totals import Capacity, Size
 __all__ = [
     "CannotLink",
     "Capacity",
+    "Connected",
     "Constraint",
     "Custom",
     "Density",

@@ -1,4 +1,4 @@
-"""The contract of a constraint, and the five kinds of requirement that it can add to a model."""
+"""The contract of a constraint, and the six kinds of requirement that it can add to a model."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
@@ -34,13 +34,19 @@ class Neighbors(NamedTuple):
     needed: Ints
 
 
+class Contiguous(NamedTuple):
+    """Each cluster is connected in the graph whose edges are these pairs of rows."""
+
+    pairs: Ints
+
+
 class Check(NamedTuple):
     """The function accepts the row labels. It also sees partial ones, where -1 is unassigned."""
 
     allows: Callable[[Ints], object]
 
 
-Requirement = Together | Apart | Totals | Neighbors | Check
+Requirement = Together | Apart | Totals | Neighbors | Contiguous | Check
 
 
 class Constraint(ABC):

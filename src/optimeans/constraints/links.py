@@ -3,9 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-import numpy as np
-
-from optimeans.common.arguments import real_array
+from optimeans.common.arguments import row_pairs
 from optimeans.common.arrays import Floats, Ints
 from optimeans.constraints.base import Apart, Constraint, Requirement, Together
 
@@ -15,15 +13,7 @@ class _Links(Constraint):
         name = f"{type(self).__name__} pairs"
         if not isinstance(pairs, Iterable):
             raise TypeError(f"{name} must be a list such as [(0, 1)], not {pairs!r}")
-        rows = real_array(pairs if hasattr(pairs, "shape") else list(pairs), name)
-        if rows.size and (rows.ndim != 2 or rows.shape[1] != 2):
-            raise ValueError(f"{name} must be a list such as [(0, 1)], not of shape {rows.shape}")
-        rows = rows.reshape(-1, 2)
-        wrong = ~((rows >= 0) & (rows < 2.0**62) & (rows == np.floor(rows))).all(axis=1)
-        if wrong.any():
-            first, second = rows[wrong][0]
-            raise ValueError(f"{name} must be row numbers from 0, not ({first:g}, {second:g})")
-        self.pairs: Ints = rows.astype(np.int64)
+        self.pairs: Ints = row_pairs(pairs if hasattr(pairs, "shape") else list(pairs), name)
         self.pairs.flags.writeable = False
 
     def validate(self, n_rows: int, n_clusters: int) -> None:

@@ -5,6 +5,7 @@ from functools import partial
 
 from optimeans.engines.columns.engine import ColumnEngine
 from optimeans.engines.columns.tiles.engine import TileEngine
+from optimeans.engines.contiguous.engine import ContiguousEngine
 from optimeans.engines.heuristic.engine import HeuristicEngine
 from optimeans.engines.line.engine import LineEngine
 from optimeans.engines.parts.engine import PartsEngine
@@ -13,9 +14,17 @@ from optimeans.engines.repetitive.engine import RepetitiveEngine
 from optimeans.engines.semidefinite.engine import SemidefiniteEngine, root_bound
 from optimeans.model import Model
 
+
+def _local_search(model: Model, request: Request) -> Engine | None:
+    """The ordinary moves would almost never leave a cluster connected."""
+    if model.graphs:
+        return ContiguousEngine(model, request)
+    return HeuristicEngine.entering(model, request)
+
+
 ENGINES: tuple[Callable[[Model, Request], Engine | None], ...] = (
     LineEngine.entering,
-    HeuristicEngine.entering,
+    _local_search,
     ColumnEngine.entering,
     TileEngine.entering,
     SemidefiniteEngine.entering,

@@ -13,7 +13,7 @@ from ortools.sat.python import cp_model
 from optimeans.common.arrays import Floats, Ints
 from optimeans.common.threads import checkpoint
 from optimeans.feasibility.routes import Routes
-from optimeans.model import DensityRules, Model
+from optimeans.model import DensityRules, Graph, Model
 
 _BITS = 30
 """Real values become integers whose sizes add up to about this many bits. So no product of two
@@ -72,6 +72,22 @@ class Encoding:
                 present = cp_model.LinearExpr.weighted_sum([members[j] for j in neighbors], counts)
                 self.program.add(present >= int(needed)).only_enforce_if(members[owner])
 
+    def require_contiguity(self, graph: Graph) -> None:
+        """The areas form a forest within the clusters, with only as many roots as clusters."""
+        n_areas, block = len(graph.block), graph.block.tolist()
+        depth = [self.program.new_int_var(0, n_areas - 1, "") for _ in range(n_areas)]
+        roots = [self.program.new_bool_var("") for _ in range(n_areas)]
+        self.program.add(sum(roots) == len(self._clusters))
+        for area, root in enumerate(roots):
+            checkpoint()
+            others = graph.neighbor[graph.start[area] : graph.start[area + 1]].tolist()
+            hangs = [self.program.new_bool_var("") for _ in others]
+            self.program.add_exactly_one([root, *hangs])
+            self.program.add(depth[area] == 0).only_enforce_if(root)
+            for other, hung in zip(others, hangs, strict=True):
+                self.program.add(depth[area] > depth[other]).only_enforce_if(hung)
+                self.keep_together(np.array([[block[area], block[other]]]), [hung])
+
     def forbid(self, labels: Ints) -> None:
         """Rule out this grouping of the items not labelled -1, however it is numbered."""
         leaders: dict[int, int] = {}
@@ -128,6 +144,8 @@ def encode(model: Model, seed: int = 0) -> Encoding:
     for total in zip(model.values.T, model.lower.T, model.upper.T, strict=True):
         encoding.bound_total(*total)
     encoding.require_density(model.density)
+    for graph in model.graphs:
+        encoding.require_contiguity(graph)
     return encoding
 
 

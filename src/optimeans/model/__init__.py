@@ -1,7 +1,8 @@
 """From the user's problem to the one form that engines see."""
 
 from optimeans.model.build import build_model
+from optimeans.model.graph import Graph
 from optimeans.model.model import DensityRules, Model
 from optimeans.model.problem import Problem
 
-__all__ = ["DensityRules", "Model", "Problem", "build_model"]
+__all__ = ["DensityRules", "Graph", "Model", "Problem", "build_model"]

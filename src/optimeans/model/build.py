@@ -6,7 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from optimeans.common.arrays import Floats, Ints, distinct_pairs
-from optimeans.constraints.base import Apart, Check, Neighbors, Together, Totals
+from optimeans.common.graphs import components
+from optimeans.constraints.base import Apart, Check, Contiguous, Neighbors, Together, Totals
+from optimeans.model.graph import Graph
 from optimeans.model.model import DensityRules, Model
 from optimeans.model.moments import Moments, moments
 from optimeans.model.problem import Problem
@@ -15,7 +17,7 @@ from optimeans.model.problem import Problem
 def build_model(problem: Problem) -> Model:
     X, k = problem.X, problem.n_clusters
     asked = [r for constraint in problem.constraints for r in constraint.requirements(X, k)]
-    block = _components(len(X), _stacked([r.pairs for r in asked if isinstance(r, Together)]))
+    block = components(len(X), _stacked([r.pairs for r in asked if isinstance(r, Together)]))
     n_blocks = int(block.max()) + 1
 
     points, length_unit = _standardized(X)
@@ -41,16 +43,8 @@ def build_model(problem: Problem) -> Model:
         upper=_columns([total.upper for total in totals], k),
         density=_density([r for r in asked if isinstance(r, Neighbors)], block),
         checks=tuple(r.allows for r in asked if isinstance(r, Check)),
+        graphs=tuple(Graph.of(r.pairs, block) for r in asked if isinstance(r, Contiguous)),
     )
-
-
-def _components(n_rows: int, pairs: Ints) -> Ints:
-    if not len(pairs):
-        return np.arange(n_rows)
-    from scipy.sparse import coo_array, csgraph
-
-    graph = coo_array((np.ones(len(pairs), dtype=bool), pairs.T), shape=(n_rows, n_rows))
-    return np.array(csgraph.connected_components(graph, directed=False)[1], dtype=np.int64)
 
 
 def _standardized(X: Floats) -> tuple[Floats, float]:

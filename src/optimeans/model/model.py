@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from optimeans.common.arrays import Floats, Ints
+from optimeans.model.graph import Graph
 from optimeans.model.moments import moments
 from optimeans.model.numbering import kinds_of, suitable_numbers
 
@@ -54,6 +55,8 @@ class Model:
     density: DensityRules
     checks: tuple[Callable[[Ints], object], ...]
     """Custom checks. They take the labels of rows."""
+    graphs: tuple[Graph, ...] = ()
+    """Each cluster is connected in each of them."""
 
     @property
     def n_blocks(self) -> int:
@@ -91,6 +94,8 @@ class Model:
         if (labels[self.apart[:, 0]] == labels[self.apart[:, 1]]).any():
             return None
         if not self._meets_density(labels):
+            return None
+        if any(graph.n_patches(labels) > self.n_clusters for graph in self.graphs):
             return None
         totals = np.empty(self.lower.shape)
         for total, values in zip(totals.T, self.values.T, strict=True):

@@ -21,6 +21,11 @@ def refuse_uncertifiable(problem: Problem, model: Model) -> None:
     for constraint in problem.constraints:
         if isinstance(constraint, kinds.Custom):
             raise ValueError(f"a certificate cannot hold {constraint!r}: a checker runs no code")
+        if isinstance(constraint, kinds.Connected):
+            raise ValueError(
+                "a certificate cannot hold Connected: the checker has no bound for contiguous "
+                "regions; without a certificate, the result has the same proof and bound"
+            )
         if not any(type(constraint) is getattr(kinds, name) for name in KINDS):
             name = type(constraint).__name__
             raise ValueError(f"a certificate holds only the built-in constraints, not {name}")

@@ -37,13 +37,23 @@ def coefficients(cuts, load, members):
     return table
 
 
-def random_round(seed):
+def are_connected(members, pairs):
+    step = np.eye(members.shape[1])
+    step[tuple(pairs.T)] = 1
+    reached = members & (members.cumsum(axis=1) == 1)
+    for _ in step:
+        reached = members & (reached @ (step + step.T) > 0)
+    return (reached == members).all(axis=1)
+
+
+def random_round(seed, on_a_map=False):
     """A pricing problem, and for each class every cluster's reduced cost, infinite if barred."""
     rng = np.random.default_rng(seed)
     n, k = 12, int(rng.integers(2, 5))
     X = rng.normal(size=(n, int(rng.integers(1, 6))))
     weight = rng.choice([0, 0.3, 1, 2.5], n) + (np.arange(n) == 0) if seed % 3 == 0 else None
     constraints = [KINDS[kind](rng, X, k) for kind in rng.choice(PRICED, rng.integers(3))]
+    constraints += [KINDS["connected"](rng, X, k)] if on_a_map else []
     model = build_model(Problem.checked(X, k, constraints, weight))
     n, space = model.n_blocks, Space(model)
     pairs = rng.permutation(n)[:4].reshape(2, 2).tolist()
@@ -62,6 +72,8 @@ def random_round(seed):
     cost = ((mass @ squares) * mass).sum(axis=1) / np.maximum(2 * mass.sum(axis=1), 1e-300)
     cost += coefficients(cuts, load.values, members) @ prices.penalty - members @ prices.block
     cost[((groups @ sub.apart) & groups).any(axis=1)] = np.inf
+    if on_a_map:
+        cost[~are_connected(members[:, model.block_of_row], constraints[-1].pairs)] = np.inf
     totals, classes = (members @ space.classes.values)[None], space.classes
     fits = ((classes.lower[:, None] <= totals) & (totals <= classes.upper[:, None])).all(axis=2)
     reduced = np.where(fits, cost - places[:, None], np.inf)
@@ -75,11 +87,13 @@ def assert_priced_rightly(priced, members, reduced):
     assert priced.reduced_cost == pytest.approx(found, abs=1e-9)
 
 
+@pytest.mark.parametrize("on_a_map", [False, True])
 @pytest.mark.parametrize("by_rows", [False, True])
-def test_the_floor_holds_at_every_pause_and_is_close_at_the_end(by_rows, monkeypatch):
+def test_the_floor_holds_at_every_pause_and_is_close_at_the_end(by_rows, on_a_map, monkeypatch):
     monkeypatch.setattr(pricing, "_FIRST_SLICE", 3e3)
     monkeypatch.setattr(pricing, "_SLICE", 3e3)
-    for problem, prices, cuts, members, reduced in filter(None, map(random_round, range(150))):
+    rounds = (random_round(seed, on_a_map) for seed in range(150))
+    for problem, prices, cuts, members, reduced in filter(None, rounds):
         least = reduced.min(axis=1)
         # Every other time the prices leave no column, as at the end of column generation.
         for shift in (0, np.where(least < np.inf, least, 0)):

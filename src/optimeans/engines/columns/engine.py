@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from optimeans.constraints import Size
+from optimeans.constraints import Connected, Size
 from optimeans.engines.protocol import Incumbent, Request, Standing
 from optimeans.engines.tree.engine import TreeEngine
 from optimeans.engines.tree.node import Limits
@@ -16,6 +16,7 @@ from .space import space_of
 _MOST_BLOCKS = 12_000
 """The master's normal matrix may take 8 bytes for each pair of blocks."""
 _LARGE = 1000
+_MOST_AREAS = 400
 _WAIT = 0.25
 """Nominal seconds. Where it is not the favourite, it starts once its rival has had so much."""
 
@@ -24,6 +25,10 @@ class ColumnEngine(TreeEngine):
     node_type = ColumnNode
     work = staticmethod(work_on)
     _is_favourite = True
+
+    def __init__(self, request: Request, on_a_map: bool = False) -> None:
+        super().__init__(request)
+        self._on_a_map = on_a_map
 
     @classmethod
     def entering(cls, model: Model, request: Request) -> Self | None:
@@ -34,9 +39,11 @@ class ColumnEngine(TreeEngine):
                     f"once), and there are {model.n_blocks:,}; the default method gives a "
                     "partition and a bound"
                 )
-            return cls(request)
+            return cls(request, on_a_map=bool(model.graphs))
         if request.method != "auto" or not suits_branching(model):
             return None
+        if model.graphs:  # no other bound knows the map
+            return cls(request, on_a_map=True)
         space, (n, k), engine = space_of(model), (model.n_blocks, model.n_clusters), cls(request)
         is_cheap, is_many = space.dimension < 3.5 or n < 12 * k, k >= (6 if space.is_tight else 10)
         engine._is_favourite = is_cheap and ((n > 40 and is_many) or n > _LARGE)
@@ -51,7 +58,7 @@ class ColumnEngine(TreeEngine):
 
     def load_kernels(self) -> None:
         if self._is_favourite:
-            _rehearse()
+            _rehearse(self._on_a_map)
 
 
 def suits_branching(model: Model) -> bool:
@@ -59,11 +66,14 @@ def suits_branching(model: Model) -> bool:
     n, k = model.n_blocks, model.n_clusters
     if not 1 < k < n <= _MOST_BLOCKS:
         return False
+    if model.graphs:
+        return n <= _MOST_AREAS
     return n <= 30 * k or space_of(model).dimension <= (3.5 if n > _LARGE else 6)
 
 
 @cache
-def _rehearse() -> None:
+def _rehearse(on_a_map: bool) -> None:
     X = np.random.default_rng(0).random((10, 3))
-    model = build_model(Problem.checked(X, 5, [Size(max=2)]))
+    ring = [Connected([(row, (row + 1) % 10) for row in range(10)])] if on_a_map else []
+    model = build_model(Problem.checked(X, 5, [Size(max=2), *ring]))
     work_on(model, ColumnNode(), Limits(Incumbent(), np.inf, 1e-3))

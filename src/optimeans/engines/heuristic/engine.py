@@ -8,10 +8,10 @@ import numpy as np
 from optimeans.common.arrays import Ints
 from optimeans.common.threads import checkpoint
 from optimeans.engines.protocol import Engine, Incumbent, Report, Request, Standing, Task
+from optimeans.feasibility.last_resort import LastResort
 from optimeans.model import Model
 from .descent import Steps
 from .evolution import Evolution
-from .last_resort import LastResort
 from .pacing import PROGRESS, Pacing
 from .partition import NOISE
 from .piece import Piece, is_free

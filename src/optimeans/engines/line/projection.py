@@ -44,6 +44,8 @@ def is_exact(model: Model) -> bool:
     """Whether the line is the model itself, and not a relaxation or a rounding of it."""
     if len(model.apart) or len(model.density.owner) or model.checks or model.offset.any():
         return False
+    if model.graphs:
+        return False
     if model.values.shape[1] != 1:
         return not model.values.size
     return run_lengths(model) is not None and not model.cluster_kind.any()

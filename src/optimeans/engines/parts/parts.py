@@ -68,6 +68,7 @@ def submodel(model: Model, blocks: Ints) -> Model:
         upper=np.zeros((k, 0)),
         density=DensityRules(nothing, nothing, np.zeros(1, dtype=np.int64), nothing, nothing),
         checks=(),
+        graphs=(),
     )
 
 

@@ -38,6 +38,7 @@ def reordered(model: Model, order: Ints) -> Model:
         apart=np.sort(place[model.apart], axis=1),
         values=model.values[order],
         density=density._replace(owner=place[density.owner], neighbor=place[density.neighbor]),
+        graphs=tuple(graph._replace(block=place[graph.block]) for graph in model.graphs),
     )
 
 

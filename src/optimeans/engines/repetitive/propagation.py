@@ -6,6 +6,7 @@ from optimeans.common.arrays import Ints
 from optimeans.common.jit import inline
 from optimeans.model import Model
 from .cannot_link import CannotLinks, propagate_cannot_links
+from .contiguity import Contiguity, propagate_contiguity
 from .custom import PYTHON, Checks, passes_checks
 from .density import WatchedDensity, propagate_density
 from .domains import FIXED, Domains
@@ -17,12 +18,17 @@ class Rules(NamedTuple):
     links: CannotLinks
     totals: Totals
     density: WatchedDensity
+    contiguity: Contiguity
     checks: Ints
 
     @classmethod
     def of(cls, model: Model, checks: Checks) -> Self:
         return cls(
-            CannotLinks.of(model), Totals.of(model), WatchedDensity.of(model), checks.entries
+            CannotLinks.of(model),
+            Totals.of(model),
+            WatchedDensity.of(model),
+            Contiguity.of(model),
+            checks.entries,
         )
 
 
@@ -46,6 +52,9 @@ def propagate(rules: Rules, domains: Domains, done: int, first: int, exactly_k: 
         if not propagate_totals(rules.totals, domains, block, previous):
             return False
         if not propagate_density(rules.density, domains, block):
+            return False
+        on_a_map = len(rules.contiguity.block) > 0 and done == domains.tally[FIXED]
+        if on_a_map and not propagate_contiguity(rules.contiguity, domains):
             return False
         if exactly_k and not propagate_non_empty(domains, done):
             return False

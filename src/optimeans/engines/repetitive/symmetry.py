@@ -27,14 +27,14 @@ class Symmetry(NamedTuple):
 
     @classmethod
     def of(cls, model: Model) -> Self:
-        named = np.full(model.n_blocks, bool(model.checks))
+        named = np.full(model.n_blocks, bool(model.checks or model.graphs))
         for blocks in (model.apart, model.density.owner, model.density.neighbor):
             named[blocks] = True
         identity = np.where(named, np.arange(model.n_blocks), -1)
         traits = [model.anchor, model.offset, model.weight, model.values, identity]
         block_twin = _previous_equal(np.column_stack(traits))
         # Splitting a cluster, to fill an empty one, can break anything but a cannot-link.
-        loose = not (model.values.size or len(model.density.owner) or model.checks)
+        loose = not (model.values.size or len(model.density.owner) or model.checks or model.graphs)
         free = loose & ~named & (model.weight > 0)
         return cls(
             cluster_twin=_previous_equal(model.cluster_kind[:, None]),

@@ -11,6 +11,7 @@ import numpy as np
 from optimeans.common.arrays import Floats
 from optimeans.common.jit import inline, signed, uncounted_kernel
 from ..cuts.cuts import OUTSIDE, TRIPLE, coefficient
+from .connection import cost_of_joining, drop_unreachable, is_connected
 from .found import centroid, keep
 from .relaxation import gather_terms, measure, relax
 from .state import Found, Items, Scratch, Stack, Terms
@@ -19,6 +20,7 @@ _MUCH_BETTER = 1.5
 _LEAST_STEPS, _MOST_STEPS = 3, 12
 _BOX_SHARE, _TERM_SHARE = 0.4, 0.3
 """The box, or the terms, get attention while they may explain this share of what a bound lacks."""
+_BOX_SHARE_AT_A_BRIDGE = 1.3
 _WIDEST_BAND = 1.1
 
 
@@ -39,6 +41,8 @@ def explore(
         node, box = stack.nodes[state.depth], stack.boxes[state.depth]
         if not _narrow(items, scratch, node, box, state):
             continue
+        if not drop_unreachable(scratch.graph, scratch.order, node, state):
+            continue
         measure(items, scratch, node, box, state)
         if not gather_terms(items, terms, scratch, node, state):
             continue
@@ -46,6 +50,9 @@ def explore(
         steps, stride = min(_LEAST_STEPS + (node.end - node.n_in) // 24, _MOST_STEPS), 1.2
         for attempt in range(steps):
             before, bound = bound, relax(items, terms, scratch, node, state)
+            bound += cost_of_joining(
+                scratch.graph, items.load, scratch, node, state, cutoff - bound
+            )
             stride *= 0.5 if bound <= before else 1.0
             if bound >= cutoff:
                 break
@@ -173,6 +180,7 @@ def _try(
     if not count:
         return np.inf, 0.0, error, culprit, 0.0
 
+    feasible = feasible and is_connected(scratch.graph, found.listed[:count])
     penalty = penalty if feasible else np.inf
     cost, weight, nearby = keep(items, found, found.listed[:count], penalty, scratch.center, state)
     return cost, weight, error, culprit, nearby
@@ -241,6 +249,7 @@ def _branch(
             widest = axis
     # Room is kept on the stack for a branch on every free item.
     may_halve = state.depth + n_free + 2 < len(stack.nodes)
+    box_share = _BOX_SHARE_AT_A_BRIDGE if state.bridging else _BOX_SHARE
     if items.nearest.size:
         exact = state.whole and first.most < 24 * state.unit
         wide = first.most > first.least * (1.0 if exact else _WIDEST_BAND) + 0.5 * state.unit
@@ -255,7 +264,7 @@ def _branch(
                     middle * (1 - state.rounding),
                 )
             return
-    elif may_halve and n_free > 2 and box_error > _BOX_SHARE * lack:
+    elif may_halve and n_free > 2 and box_error > box_share * lack:
         middle = (box[0, widest] + box[1, widest]) / 2
         if middle - box[0, widest] > 2 * state.blur:
             box[1, widest] = other_box[0, widest] = middle

@@ -9,6 +9,7 @@ from optimeans.engines.tree.subproblem import Subproblem
 from ..cuts.cuts import INSIDE, Cuts, Incidence
 from ..master.master import Prices
 from ..space import Space
+from .connection import Map
 from .nearest import nearest_table
 from .search import Search
 from .state import STATE, Items, Terms
@@ -56,12 +57,13 @@ class PricingProblem:
         state["blur"], state["unit"], state["whole"] = space.blur, space.unit, self._whole
         state["spread"] = max(2, len(space.points) // (3 * space.n_clusters))
         cuts, penalty = cuts.where(prices.penalty > 0), prices.penalty[prices.penalty > 0]
-        searches = []
+        searches, graphs = [], self.sub.model.graphs  # branching enforces any but the first
         for kind, target in enumerate(prices.place):
             state["target"] = target
             band, in_band = self._band(kind, by_rows)
             terms = self._terms(kind, cuts, penalty, first_total=int(in_band))
-            searches.append(Search(kind, items, terms, band, state.copy()))
+            graph = Map.of(graphs[0], self.sub.group_of_block) if graphs else None
+            searches.append(Search(kind, items, terms, band, state.copy(), graph))
         return searches
 
     def item_prices(self, by_block: Floats) -> tuple[Ints, Floats]:

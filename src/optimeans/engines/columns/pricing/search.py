@@ -6,15 +6,25 @@ from typing import Any, Self
 import numpy as np
 
 from optimeans.common.arrays import Floats
+from optimeans.common.threads import checkpoint
 from ..master.matrix import Bits
+from .connection import Map
 from .explore import explore
 from .local import descend
 from .state import NODE, TERM, Found, Items, Scratch, Stack, Terms
 
+_ALTERNATIONS, _WORK_PER_ITEM = 2, 5e3
+
 
 class Search:
     def __init__(
-        self, kind: int, items: Items, terms: Terms, band: tuple[float, float], state: Any
+        self,
+        kind: int,
+        items: Items,
+        terms: Terms,
+        band: tuple[float, float],
+        state: Any,
+        graph: Map | None,
     ) -> None:
         self.kind, self._items, self._terms, self._state = kind, items, terms, state
         (n, d), n_terms = items.point.shape, len(terms.kind)
@@ -36,6 +46,7 @@ class Search:
             np.zeros(d),
             touched,
             sums,
+            graph,
         )
         bits = np.empty((3 * n + 1, (len(items.blocks) + 7) // 8), dtype=np.uint8)
         self._found = Found(np.zeros(len(bits)), bits, np.zeros(n), np.zeros(n, dtype=np.uint32))
@@ -64,10 +75,29 @@ class Search:
 
     def descend(self, starts: Bits) -> float:
         """Search only near these columns, in place of `advance`. Returns the work."""
+        if self._scratch.graph is not None:
+            return self._alternate(starts)
         root, state = self._stack.nodes[0], self._state
         band = root["least"], root["most"]
         descend(self._items, self._terms, self._scratch, self._found, state, starts, band)
         return float(state["work"][0])
+
+    def _alternate(self, starts: Bits) -> float:
+        """On a map, single moves get stuck. So take the best cluster for a centroid, and repeat."""
+        items, root, work, tried = self._items, self._stack.nodes[0].copy(), 0.0, set[bytes]()
+        leaders, most = items.blocks[items.first_block[:-1]], len(starts)
+        for _ in range(_ALTERNATIONS):
+            fresh = [bits for bits in starts if bits.tobytes() not in tried][:most]
+            for bits in fresh:
+                checkpoint()
+                tried.add(bits.tobytes())
+                mass = np.unpackbits(bits)[leaders] * (items.weight + 1e-100)
+                self._stack.nodes[0], self._stack.boxes[0] = root, mass @ items.point / mass.sum()
+                self._state["depth"] = 1
+                work += 3e4 + self.advance(_WORK_PER_ITEM * len(leaders))
+            starts, cost = self.columns
+            starts = starts[cost.argsort()]
+        return work
 
     def split(self) -> Self:
         """Give every other open node to a new search. One order of the items serves them all."""

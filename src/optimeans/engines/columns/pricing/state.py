@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from optimeans.common.arrays import Bools, Floats, Ints
 from ..cuts.cuts import Incidence
 from ..master.matrix import Bits
+from .connection import Map
 
 Indices = NDArray[np.uint32]
 """Unsigned, which spares kernels a test for a negative index at each use."""
@@ -91,6 +92,7 @@ STATE = np.dtype(
         ("price_out", float),  # of a unit of load, for fixing items out and in
         ("price_in", float),
         ("split", int),  # the item of which the knapsack takes a part, or -1
+        ("bridging", bool),  # on a map, `split` is instead an item that only joins others up
     ],
     align=True,
 )
@@ -107,6 +109,7 @@ class Scratch(NamedTuple):
     center: Floats
     touched: Indices
     terms: Any
+    graph: Map | None
 
 
 class Stack(NamedTuple):

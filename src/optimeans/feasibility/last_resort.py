@@ -20,6 +20,7 @@ class LastResort:
     def __init__(self, model: Model, seed: int) -> None:
         terms = model.n_blocks * (1 + model.values.shape[1] / 10) + len(model.apart)
         terms += 2 * len(model.density.owner) + len(model.density.neighbor) / 10
+        terms += sum(2 * len(graph.neighbor) for graph in model.graphs)
         terms *= model.n_clusters
         self.due = 0.01 + terms * _SECONDS_PER_TERM if terms <= _MOST_TERMS else np.inf
         """The effort of fruitless local search after which the next try is worth its cost."""

@@ -1,0 +1,1 @@
+"""Local search for regions on a map. Every move keeps each region connected."""
