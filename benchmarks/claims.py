@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from scipy.cluster.hierarchy import DisjointSet
 from scipy.spatial.distance import pdist
 
 OPTIMALITY = 1e-8
@@ -53,6 +54,14 @@ def _clusters(X, labels):
     return np.split(X[order], np.flatnonzero(np.diff(labels[order])) + 1)
 
 
+def _n_patches(neighbors, labels):
+    patches = DisjointSet(range(len(labels)))
+    for i, j in neighbors:
+        if labels[i] == labels[j]:
+            patches.merge(i, j)
+    return patches.n_subsets
+
+
 def _partition_faults(case, result):
     labels = result.labels
     if labels is None:
@@ -75,6 +84,8 @@ def _partition_faults(case, result):
     if case.min_split is not None:
         between = pdist(case.X)[pdist(labels[:, None]) > 0]
         broken["the split"] = (between < case.min_split * (1 - ROUNDING)).any()
+    if case.neighbors:
+        broken["the map"] = _n_patches(case.neighbors, labels) > case.k
     yield from (f"the partition breaks {rule}" for rule, is_broken in broken.items() if is_broken)
     if not math.isclose(wcss(case.X, labels), result.wcss, rel_tol=ROUNDING):
         yield "the WCSS is not that of the labels"

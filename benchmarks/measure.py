@@ -6,7 +6,7 @@ import time
 
 import numpy as np
 
-from optimeans import CannotLink, Diameter, MustLink, Size, solve
+from optimeans import CannotLink, Connected, Diameter, MustLink, Size, solve
 
 
 def timed(function, *arguments, **options):
@@ -39,3 +39,10 @@ def warm_up(method, **options):
         for d in (2, 7):
             X = np.random.default_rng(0).random((96, d))
             solve(X, 12, [Size(8, 8)], method="columns", time_limit=1, **options)
+
+
+def warm_up_maps(method, **options):
+    X = np.random.default_rng(0).normal(size=(16, 3))
+    solve(
+        X, 3, [Connected([(i, i + 1) for i in range(15)])], method=method, time_limit=1, **options
+    )

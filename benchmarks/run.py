@@ -10,7 +10,7 @@ from pathlib import Path
 
 from claims import OPTIMALITY, false_claims, false_front_claims, is_above
 from cprbba import CAP_SECONDS, PeerRun, can_express, run_cprbba
-from measure import peak_megabytes, timed, warm_up
+from measure import peak_megabytes, timed, warm_up, warm_up_maps
 from suite import Case, add_suite_arguments, chosen_cases
 
 import optimeans
@@ -174,6 +174,8 @@ def main(arguments=None):
     settings["certificate"] = options.certificates
 
     warm_up(options.method, n_jobs=options.n_jobs)
+    if any(case.neighbors for case in cases):
+        warm_up_maps(options.method, n_jobs=options.n_jobs)
     width = max(len(case.name) for case in cases)
     columns = ["gap", "seconds", *["verify"] * options.certificates]
     columns += ["CPRBBA", "speed-up"] if options.cprbba else []

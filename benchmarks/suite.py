@@ -1,9 +1,10 @@
 """Benchmark suites: one case a line, or for Pareto fronts one point a line.
 
-The columns are name, data, k, links, size_min, size_max, capacity, max_diameter, min_split, the
-reference (wcss and lower_bound, or for a front point, wcss and split), published_wcss and
-published_seconds. All but the first three may be empty. Several sizes, with spaces between them,
-are bounds for each cluster. A capacity bounds each cluster's total of the data's `demand` column.
+The columns are name, data, k, links, size_min, size_max, capacity, max_diameter, min_split,
+neighbors, the reference (wcss and lower_bound, or for a front point, wcss and split),
+published_wcss and published_seconds. All but the first three may be empty. Several sizes, with
+spaces between them, are bounds for each cluster. A capacity bounds each cluster's total of the
+data's `demand` column. `neighbors` names a file with two adjacent rows a line, for regions.
 Paths are relative to the suite. `sklearn:iris` names a table of scikit-learn's, and
 `made:towns-300` one of made.py's.
 
@@ -23,7 +24,7 @@ from typing import NamedTuple
 import numpy as np
 from made import made_table
 
-from optimeans import CannotLink, Capacity, Diameter, MustLink, Size, Split
+from optimeans import CannotLink, Capacity, Connected, Diameter, MustLink, Size, Split
 
 BUNDLED = Path(__file__).with_name("bundled.csv")
 
@@ -46,6 +47,7 @@ class Case:
     capacity: float | None = None
     max_diameter: float | None = None
     min_split: float | None = None
+    neighbors: tuple = ()
     wcss: float | None = None
     lower_bound: float | None = None
     published_wcss: Decimal | None = None
@@ -77,6 +79,7 @@ class Case:
             (lambda bound: Capacity(self.demand, max=bound), self.capacity),
             (Diameter, self.max_diameter),
             (Split, self.min_split),
+            (Connected, self.neighbors or None),
         ]
         return [make(value) for make, value in asked if value is not None]
 
@@ -127,6 +130,10 @@ def _sizes(text):
     return sizes if len(sizes) > 1 else sizes[0]
 
 
+def _pairs(path):
+    return tuple(map(tuple, np.loadtxt(path, dtype=int, ndmin=2).tolist()))
+
+
 def _case(lines, folder):
     line = lines[0]
 
@@ -148,6 +155,7 @@ def _case(lines, folder):
         capacity=number("capacity"),
         max_diameter=number("max_diameter"),
         min_split=number("min_split"),
+        neighbors=_pairs(folder / line["neighbors"]) if line.get("neighbors") else (),
         wcss=number("wcss"),
         lower_bound=number("lower_bound"),
         published_wcss=number("published_wcss", Decimal),
