@@ -5,6 +5,7 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.spatial.distance import cdist
 from sklearn import config_context
 from sklearn.base import clone
 from sklearn.datasets import load_iris
@@ -115,3 +116,21 @@ def test_a_fit_that_finds_nothing_does_not_claim_infeasibility():
     never = Custom(lambda labels: (labels < 0).any())
     with pytest.raises(RuntimeError, match="one may exist"):
         ExactKMeans(3, time_limit=0).fit(X, constraints=[never])
+
+
+def test_a_table_of_distances_predicts_as_its_points_do():
+    new, weight = X[:5] + 0.3, 1 + np.arange(len(X)) % 3
+    plain = ExactKMeans(3).fit(X, sample_weight=weight)
+    model = ExactKMeans(3, metric="precomputed").fit(cdist(X, X), sample_weight=weight)
+    assert model.cluster_centers_ is None and model.inertia_ == pytest.approx(plain.inertia_)
+    order = plain.labels_[model.result_.medoids]
+    assert model.transform(cdist(new, X)) == pytest.approx(plain.transform(new)[:, order])
+    assert order[model.predict(cdist(new, X))].tolist() == plain.predict(new).tolist()
+
+
+def test_places_a_free_number_of_clusters_and_a_start():
+    places = [[0, 179.9], [0, -179.9], [0, 0], [0, 1]]
+    model = ExactKMeans("fewest", max_diameter=200, metric="lat-lon").fit(places, start=range(4))
+    assert model.n_clusters_ == 2 == len(model.get_feature_names_out())
+    assert model.predict([[0, -179]]) == model.labels_[0]
+    assert model.transform([[0, -179]]).min() == pytest.approx(111.195, rel=1e-5)

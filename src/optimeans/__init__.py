@@ -18,10 +18,11 @@ if TYPE_CHECKING:
         Split,
     )
     from optimeans.estimator import ExactKMeans
+    from optimeans.questions.assign import assign
+    from optimeans.questions.solve import solve
     from optimeans.solver.options import RBBA
     from optimeans.solver.pareto import pareto_front
     from optimeans.solver.result import Result, Status
-    from optimeans.solver.solve import solve
     from optimeans.solver.ties import optimal_partitions
 
 __all__ = [
@@ -39,6 +40,7 @@ __all__ = [
     "Size",
     "Split",
     "Status",
+    "assign",
     "optimal_partitions",
     "pareto_front",
     "solve",
@@ -51,9 +53,10 @@ _HOMES = {
     "RBBA": "solver.options",
     "Result": "solver.result",
     "Status": "solver.result",
+    "assign": "questions.assign",
     "optimal_partitions": "solver.ties",
     "pareto_front": "solver.pareto",
-    "solve": "solver.solve",
+    "solve": "questions.solve",
     "verify": "certificate",
 }
 

@@ -22,7 +22,7 @@ GOOD = {"X": [[0.0], [1.0], [3.0]], "n_clusters": 2}
         ({"X": [[1, 2], [3, np.nan]]}, ValueError, "NaN at row 1, column 1"),
         ({"X": [[np.inf], [0]]}, ValueError, "infinity at row 0"),
         ({"X": np.ma.masked_equal([[1], [2]], 2)}, ValueError, "NaN at row 1"),
-        ({"X": sparse.eye_array(3)}, TypeError, "sparse"),
+        ({"X": sparse.eye_array(3), "metric": "precomputed"}, TypeError, "sparse"),
         ({"X": [[1e200], [0]]}, ValueError, "rescale"),
         ({"X": [[1e-200], [0]]}, ValueError, "rescale"),
         ({"n_clusters": 0}, ValueError, "n_clusters"),

@@ -33,18 +33,24 @@ def check_supported(X: Floats, weight: Floats, n_clusters: int | None = None) ->
             f"X is too {'large' if too_large else 'small'} to square: rescale it to the supported "
             f"range, between {1 / _LARGEST_VALUE:g} and {_LARGEST_VALUE:g}"
         )
-    heaviest, lightest = weight.max(), weight.min(where=weight > 0, initial=_LARGEST_WEIGHT)
-    if heaviest > _LARGEST_WEIGHT or lightest < 1 / _LARGEST_WEIGHT:
-        raise ValueError(
-            "sample_weight is outside the supported range: it must be 0, "
-            f"or between {1 / _LARGEST_WEIGHT:g} and {_LARGEST_WEIGHT:g}"
-        )
+    heaviest, lightest = check_supported_weights(weight)
     finest = _FINEST_SPACING * max(1.0, span * heaviest**0.5) / lightest**0.5
     if _hangs_on_finer_spacing(X, weight, finest, n_clusters or len(X)):
         raise ValueError(
             f"X spans {span:.3g}, but has rows that differ by less than {finest:.3g}, which is "
             "outside the supported range: round them, or leave out the far rows"
         )
+
+
+def check_supported_weights(weight: Floats) -> tuple[float, float]:
+    """The greatest weight and the least that is not 0, or `ValueError` if out of the range."""
+    heaviest, lightest = weight.max(), weight.min(where=weight > 0, initial=_LARGEST_WEIGHT)
+    if heaviest > _LARGEST_WEIGHT or lightest < 1 / _LARGEST_WEIGHT:
+        raise ValueError(
+            "sample_weight is outside the supported range: it must be 0, "
+            f"or between {1 / _LARGEST_WEIGHT:g} and {_LARGEST_WEIGHT:g}"
+        )
+    return heaviest, lightest
 
 
 def check_supported_capacity(values: Floats) -> None:

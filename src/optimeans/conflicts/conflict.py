@@ -22,8 +22,8 @@ class Conflict:
     _words: Words = field(repr=False)
 
     @classmethod
-    def _of(cls, problem: Problem, minimal: bool, reason: Words = ()) -> Self:
-        clusters = counted(problem.n_clusters, "cluster")
+    def _of(cls, problem: Problem, minimal: bool, reason: Words = (), clusters: str = "") -> Self:
+        clusters = clusters or counted(problem.n_clusters, "cluster")
         words: list[str | int] = [f"No partition of the {len(problem.X):,} rows into {clusters}"]
         words.append(" meets this:" if len(problem.constraints) == 1 else " meets all of these:")
         for constraint in problem.constraints:

@@ -64,7 +64,7 @@ def too_many_labels(problem: Problem, model: Model) -> Argument | None:
 
 
 def too_many_apart(problem: Problem, model: Model) -> Argument | None:
-    clique = _clique(model.apart, model.n_clusters + 1)
+    clique = find_clique(model.apart, model.n_clusters + 1)
     if clique is None:
         return None
     evidence = Evidence(problem)
@@ -81,7 +81,7 @@ def too_many_apart(problem: Problem, model: Model) -> Argument | None:
     return evidence.argument(f"These {len(clique)} rows each need their own cluster: ", *rows, ".")
 
 
-def _clique(edges: Ints, size: int) -> list[int] | None:
+def find_clique(edges: Ints, size: int) -> list[int] | None:
     """Seek `size` blocks that are all apart, greedily. None proves nothing."""
     if len(edges) < size * (size - 1) // 2:
         return None

@@ -43,7 +43,8 @@ class Diameter(Constraint):
         try:
             requirement: Requirement = Apart(geometry.far_pairs(X, self._reach))
         except geometry.TooLargeError:
-            requirement = self._witness(X, n_clusters) or Check(Narrow(X, self._reach))
+            narrow = Narrow(*geometry.in_space(X, self._reach))
+            requirement = self._witness(X, n_clusters) or Check(narrow)
         yield requirement
 
     def _witness(self, X: Floats, n_clusters: int) -> Apart | None:

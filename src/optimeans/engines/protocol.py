@@ -39,11 +39,13 @@ class Incumbent(NamedTuple):
 
     labels: Ints | None = None
     cost: float = np.inf
+    pruning: float = PRUNING
+    """The share of the cost that is not worth gaining."""
 
     @property
     def cutoff(self) -> float:
         """Whatever costs at least this may be discarded."""
-        return self.cost * (1 - PRUNING)
+        return self.cost * (1 - self.pruning)
 
 
 class Standing(NamedTuple):

@@ -14,6 +14,8 @@ from optimeans.engines.repetitive.engine import RepetitiveEngine
 from optimeans.engines.semidefinite.engine import SemidefiniteEngine, root_bound
 from optimeans.model import Model
 
+Entrance = Callable[[Model, Request], Engine | None]
+
 
 def _local_search(model: Model, request: Request) -> Engine | None:
     """The ordinary moves would almost never leave a cluster connected."""
@@ -22,7 +24,7 @@ def _local_search(model: Model, request: Request) -> Engine | None:
     return HeuristicEngine.entering(model, request)
 
 
-ENGINES: tuple[Callable[[Model, Request], Engine | None], ...] = (
+ENGINES: tuple[Entrance, ...] = (
     LineEngine.entering,
     _local_search,
     ColumnEngine.entering,

@@ -57,7 +57,7 @@ class Encoding:
 
     def bound_total(self, values: Floats, lower: Floats, upper: Floats) -> None:
         for sign, limits in ((1, upper), (-1, lower)):
-            whole_values, whole_limits = _relaxed(sign * values, sign * limits)
+            whole_values, whole_limits = relaxed_total(sign * values, sign * limits)
             for members, limit in zip(self._clusters, whole_limits.tolist(), strict=True):
                 checkpoint()
                 total = cp_model.LinearExpr.weighted_sum(members, whole_values.tolist())
@@ -159,14 +159,14 @@ def decide(model: Model, encoding: Encoding, effort: float) -> Verdict:
             return Verdict(None, verdict.infeasible, spent)
         if (admitted := model.admit(verdict.labels)) is not None:
             return Verdict(admitted, False, spent)
-        encoding.forbid(_culprits(model, verdict.labels))
+        encoding.forbid(culprits(model, verdict.labels))
         for values, lower, upper in zip(model.values.T, model.lower.T, model.upper.T, strict=True):
             encoding.forbid_excess(verdict.labels, values, upper)
             encoding.forbid_excess(verdict.labels, -values, -lower)
     return Verdict(None, False, spent)
 
 
-def _culprits(model: Model, labels: Ints) -> Ints:
+def culprits(model: Model, labels: Ints) -> Ints:
     """Unassign every block that the custom checks do not need in order to refuse."""
     partial = labels.copy()
     if not model.allows(labels):
@@ -178,7 +178,7 @@ def _culprits(model: Model, labels: Ints) -> Ints:
     return partial
 
 
-def _relaxed(values: Floats, limits: Floats) -> tuple[Ints, Ints]:
+def relaxed_total(values: Floats, limits: Floats) -> tuple[Ints, Ints]:
     """Integers such that any subset whose float sum is within a limit stays within it."""
     size = float(np.abs(values).sum())
     noise = 0.0

@@ -60,6 +60,40 @@ class Routes:
         return Answer(None, True, spent)
 
 
+class Minimum(NamedTuple):
+    values: list[int] | None
+    """The best solution that was found."""
+    bound: float
+    """No solution is lower. It is minus infinity unless both routes ended with a proof."""
+    effort: float
+
+
+def minimize(program: Any, seed: int, effort: float) -> Minimum:
+    """Give each route about `effort` nominal seconds on an objective of whole numbers.
+
+    Their sizes must add up to less than 2**53, so that the value is exact as a float.
+    """
+    values, least, spent = None, float("inf"), 0.0
+    lag = _LAG_PER_VARIABLE * (len(program.proto.variables) + len(program.proto.constraints) / 4)
+    for place, route in enumerate(_ROUTES):
+        limits = {
+            "max_deterministic_time": effort,
+            "absolute_gap_limit": 0,
+            "relative_gap_limit": 0,
+        }
+        solver = _solver(seed + place, route | limits | {"linearization_level": 2})
+        status = watched(partial(solver.solve, program), solver.stop_search, lag)
+        spent += solver.response_proto.deterministic_time + 2e-3
+        if status in (cp_model.OPTIMAL, cp_model.FEASIBLE) and solver.objective_value < least:
+            values, least = list(solver.response_proto.solution), solver.objective_value
+            program.clear_hints()
+            program.proto.solution_hint.vars.extend(range(len(values)))
+            program.proto.solution_hint.values.extend(values)
+        if status not in (cp_model.OPTIMAL, cp_model.INFEASIBLE):
+            return Minimum(values, -float("inf"), spent)
+    return Minimum(values, least, spent)
+
+
 def _solver(seed: int, route: dict[str, Any]) -> Any:
     solver = cp_model.CpSolver()
     common = {"num_workers": 1, "random_seed": seed % 2**31, "catch_sigint_signal": False}

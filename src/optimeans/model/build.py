@@ -20,11 +20,12 @@ def build_model(problem: Problem) -> Model:
     block = components(len(X), _stacked([r.pairs for r in asked if isinstance(r, Together)]))
     n_blocks = int(block.max()) + 1
 
-    points, length_unit = _standardized(X)
+    points, shift, blur = problem.embedding
+    points, length_unit = _standardized(points)
     weight_unit = _power_of_two(problem.weight.max())
-    weight = problem.weight / weight_unit
+    weight, unit = problem.weight / weight_unit, length_unit**2 * weight_unit
     if n_blocks == len(X):
-        block, blocks = np.arange(n_blocks), Moments(weight, points, np.zeros(X.shape), 0.0)
+        block, blocks = np.arange(n_blocks), Moments(weight, points, np.zeros(points.shape), 0.0)
     else:
         blocks = moments(points, weight, block, n_blocks)
     apart = block[_stacked([r.pairs for r in asked if isinstance(r, Apart)])]
@@ -36,7 +37,9 @@ def build_model(problem: Problem) -> Model:
         anchor=blocks.anchor,
         offset=blocks.offset,
         inner_cost=blocks.scatter,
-        unit=length_unit**2 * weight_unit,
+        unit=unit,
+        surplus=shift * (len(X) - k) / unit,
+        blur=blur / unit,
         apart=distinct_pairs(apart, n_blocks),
         values=_columns([np.bincount(block, total.values) for total in totals], n_blocks),
         lower=_columns([total.lower for total in totals], k),

@@ -1,9 +1,9 @@
 """The only form of the problem that engines see."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -31,8 +31,8 @@ class DensityRules(NamedTuple):
 class Model:
     """Must-link blocks, to be put in exactly `n_clusters` non-empty clusters.
 
-    Labels are those of blocks. A cost includes `inner_cost`, and is a WCSS once multiplied by
-    `unit`. All arrays are C-contiguous and writeable, so that kernels compile once.
+    Labels are those of blocks. A cost includes `inner_cost`, and `wcss_of` turns it into the
+    user's. All arrays are C-contiguous and writeable, so that kernels compile once.
     """
 
     n_clusters: int
@@ -45,6 +45,12 @@ class Model:
     rounding, and the offset of a lone row is 0. So differences can be had to full precision."""
     inner_cost: float
     unit: float
+    surplus: float = field(default=0.0, kw_only=True)
+    blur: float = field(default=0.0, kw_only=True)
+    """Where the points stand for a table of distances, every partition costs `surplus` more than
+    it does by the table, give or take `blur`."""
+    at_most: bool = field(default=False, kw_only=True)
+    """Fewer clusters will do too. All have the same bounds, and there is no surplus."""
     apart: Ints
     """Cannot-links: distinct pairs with `i <= j`. A pair `(i, i)` is a contradiction."""
     values: Floats
@@ -83,28 +89,56 @@ class Model:
         clusters = moments(self.anchor, self.weight, labels, self.n_clusters, self.offset)
         return self.inner_cost + clusters.scatter
 
+    def wcss_of(self, cost: float) -> float:
+        return max(cost - self.surplus, 0.0) * self.unit
+
+    def wcss_bound(self, bound: float) -> float:
+        """From a lower bound on costs to one on the user's WCSS."""
+        return self.wcss_of(bound - self.blur)
+
+    def cost_bound(self, bound: float) -> float:
+        """From a lower bound on the user's WCSS to one on costs."""
+        return bound / self.unit + self.surplus - self.blur
+
+    def with_count(self, k: int) -> Self:
+        """For exactly k clusters, of a model that may have fewer than its `n_clusters`."""
+        lower, upper = self.lower[:k], self.upper[:k]
+        return replace(self, n_clusters=k, lower=lower, upper=upper, at_most=False)
+
     def admit(self, labels: Ints) -> Ints | None:
         """The partition, numbered to suit each cluster's bounds, or None if it is infeasible.
 
         The given numbering is kept if it suits.
         """
+        if self.at_most:
+            used, labels = np.unique(labels, return_inverse=True)
+            fits = len(used) <= self.n_clusters
+            return self.with_count(len(used)).admit(labels) if fits else None
         sizes = np.bincount(labels, minlength=self.n_clusters)
         if len(sizes) > self.n_clusters or not sizes.all():
             return None
-        if (labels[self.apart[:, 0]] == labels[self.apart[:, 1]]).any():
+        if not self.meets_rules(labels):
             return None
-        if not self._meets_density(labels):
-            return None
-        if any(graph.n_patches(labels) > self.n_clusters for graph in self.graphs):
-            return None
-        totals = np.empty(self.lower.shape)
-        for total, values in zip(totals.T, self.values.T, strict=True):
-            total[:] = np.bincount(labels, values)
-        numbers = suitable_numbers(totals, self.lower, self.upper, self.cluster_kind)
+        numbers = suitable_numbers(self.totals(labels), self.lower, self.upper, self.cluster_kind)
         if numbers is None:
             return None
         numbered = numbers[labels]
         return numbered if self.allows(numbered) else None
+
+    def totals(self, labels: Ints) -> Floats:
+        """Clusters by totals."""
+        totals = np.empty(self.lower.shape)
+        for total, values in zip(totals.T, self.values.T, strict=True):
+            total[:] = np.bincount(labels, values, self.n_clusters)
+        return totals
+
+    def meets_rules(self, labels: Ints) -> bool:
+        """Whether the rules on which blocks share a cluster hold."""
+        if (labels[self.apart[:, 0]] == labels[self.apart[:, 1]]).any():
+            return False
+        if any(graph.n_patches(labels) > len(np.unique(labels)) for graph in self.graphs):
+            return False
+        return self._meets_density(labels)
 
     def allows(self, labels: Ints) -> bool:
         """Whether the custom checks accept these labels, where -1 is unassigned."""

@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -10,17 +10,24 @@ from numpy.typing import ArrayLike
 
 from optimeans.common.arguments import finite_array, one_per_row, whole_number
 from optimeans.common.arrays import Floats, Ints
-from optimeans.common.supported import check_supported, check_supported_capacity
+from optimeans.common.supported import (
+    check_supported,
+    check_supported_capacity,
+    check_supported_weights,
+)
 from optimeans.constraints import Capacity, Constraint
-from optimeans.model.moments import moments
+from optimeans.geometry import DistanceTable
+from optimeans.model.metrics import EUCLIDEAN, Embedding, Metric, checked_data
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
     X: Floats
+    """The rows as constraints see them."""
     n_clusters: int
     constraints: tuple[Constraint, ...]
     weight: Floats
+    metric: Metric = EUCLIDEAN
 
     @classmethod
     def checked(
@@ -29,41 +36,51 @@ class Problem:
         n_clusters: int,
         constraints: Iterable[Constraint] | Constraint | None = (),
         sample_weight: ArrayLike | None = None,
+        metric: str = "euclidean",
     ) -> Self:
-        rows = _checked_rows(X)
-        n_clusters = whole_number(n_clusters, "n_clusters", minimum=1)
-        if n_clusters > len(rows):
-            raise ValueError(f"n_clusters is {n_clusters}, but there are only {len(rows)} rows")
-        listed = _checked_constraints(constraints)
-        for constraint in listed:
-            constraint.validate(len(rows), n_clusters)
-            if isinstance(constraint, Capacity):
-                check_supported_capacity(constraint.values)
-        weight = _checked_weights(sample_weight, len(rows))
-        check_supported(rows, weight, n_clusters)
+        problem = cls.without_count(X, constraints, sample_weight, metric)
+        n_clusters, n_rows = whole_number(n_clusters, "n_clusters", minimum=1), len(problem.X)
+        if n_clusters > n_rows:
+            raise ValueError(f"n_clusters is {n_clusters}, but there are only {n_rows} rows")
+        problem = problem.with_count(n_clusters)
+        rows = np.asarray(problem.X)
+        if not isinstance(problem.X, DistanceTable):  # whose range was checked cell by cell
+            check_supported(rows, problem.weight, n_clusters)
         if (distinct := _n_distinct(rows, n_clusters)) < n_clusters:
             warnings.warn(
                 f"n_clusters is {n_clusters}, but the number of distinct rows is only {distinct}, "
                 "so equal rows are parted, and clusters may have equal centres",
                 stacklevel=3,
             )
-        return cls(rows, n_clusters, listed, weight)
+        return problem
 
-    def centers_and_wcss(self, labels: Ints) -> tuple[Floats, float]:
-        clusters = moments(self.X, self.weight, labels, self.n_clusters)
-        return clusters.anchor + clusters.offset, clusters.scatter
+    @classmethod
+    def without_count(
+        cls,
+        X: ArrayLike,
+        constraints: Iterable[Constraint] | Constraint | None,
+        sample_weight: ArrayLike | None,
+        metric: str,
+    ) -> Self:
+        """Checked as far as can be without a number of clusters, which is left at 1."""
+        rows, measure = checked_data(X, metric)
+        listed = _checked_constraints(constraints)
+        return cls(rows, 1, listed, _checked_weights(sample_weight, len(rows)), measure)
 
+    def with_count(self, n_clusters: int) -> Self:
+        """Raise `ValueError` if a constraint does not fit."""
+        for constraint in self.constraints:
+            constraint.validate(len(self.X), n_clusters)
+            if isinstance(constraint, Capacity):
+                check_supported_capacity(constraint.values)
+        return replace(self, n_clusters=n_clusters)
 
-def _checked_rows(X: ArrayLike) -> Floats:
-    rows = finite_array(X, "X", ndim=2)
-    square = rows.shape[0] == rows.shape[1] > 2
-    if square and rows.any() and not rows.diagonal().any() and np.allclose(rows, rows.T):
-        warnings.warn(
-            "X looks like a distance matrix (square, symmetric, 0 on the diagonal), "
-            "but its rows are clustered as coordinates",
-            stacklevel=4,
-        )
-    return rows
+    @property
+    def embedding(self) -> Embedding:
+        return self.metric.embedding(self.X, self.weight)
+
+    def centers_and_wcss(self, labels: Ints) -> tuple[Floats | None, float]:
+        return self.metric.centers_and_wcss(self.X, self.weight, labels, self.n_clusters)
 
 
 def _n_distinct(rows: Floats, enough: int) -> int:
@@ -99,4 +116,5 @@ def _checked_weights(sample_weight: ArrayLike | None, n_rows: int) -> Floats:
         raise ValueError(f"sample_weight is negative at row {weight.argmin()}")
     if not weight.any():
         raise ValueError("sample_weight is zero for every row; at least one must be positive")
+    check_supported_weights(weight)
     return weight

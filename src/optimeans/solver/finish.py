@@ -8,6 +8,9 @@ from optimeans.model import Model, Problem
 from optimeans.model.moments import moments
 from optimeans.solver.result import Result, Status, StopReason, relative_gap
 
+_MOST_KEYS = 1000
+"""`lexsort` takes kilobytes for each key."""
+
 
 def result_of(
     problem: Problem, labels: Ints | None, lower_bound: float, stop_reason: StopReason
@@ -32,7 +35,7 @@ def result_of(
         lower_bound=float(min(lower_bound, wcss)),
         labels=labels,
         centers=centers,
-        sizes=None if labels is None else np.bincount(labels),
+        sizes=None if labels is None else np.bincount(labels, minlength=problem.n_clusters),
         _problem=problem,
     )
 
@@ -68,19 +71,26 @@ def row_labels(problem: Problem, model: Model, block_labels: Ints) -> Ints:
 
 
 def _ranks(problem: Problem, labels: Ints) -> Ints:
-    """Each cluster's place in the lexicographic order of centres."""
+    """Each cluster's place in the lexicographic order of centres, or else of first rows."""
     centers, _ = problem.centers_and_wcss(labels)
+    if centers is None:
+        return np.unique(labels, return_index=True)[1].argsort().argsort()
+    if centers.shape[1] > _MOST_KEYS:  # those of sparse rows are mostly 0
+        centers = centers[:, centers.any(axis=0) | (np.arange(centers.shape[1]) == 0)]
     # Coordinates that differ only by rounding must tie, or the row order would decide.
     rounding = 1e-13 * np.abs(centers).max(axis=0) + 1e-12 * np.ptp(centers, axis=0)
     order = centers.argsort(axis=0)
     rises = np.diff(np.take_along_axis(centers, order, axis=0), axis=0, prepend=-np.inf) > rounding
-    levels = np.empty(centers.shape, dtype=np.int64)
+    levels: Ints = np.empty(centers.shape, dtype=np.int64)
     np.put_along_axis(levels, order, rises.cumsum(axis=0), axis=0)
     if rises[:, 0].all():
         return levels[:, 0] - 1
     first_row = np.full(len(centers), len(labels))
     np.minimum.at(first_row, labels, np.arange(len(labels)))
     tie_breaks = [first_row, np.bincount(labels)]
+    if levels.shape[1] > _MOST_KEYS:
+        words = levels.astype(">u4", order="C").view(f"V{4 * levels.shape[1]}")
+        levels = np.unique(words.ravel(), return_inverse=True)[1][:, None]
     if problem.X.shape[1] == 1:  # runs must stay in order, however skewed or remote the values
         for extreme, neutral in ((np.maximum, -np.inf), (np.minimum, np.inf)):
             tie_breaks.append(np.full(len(centers), neutral))

@@ -16,8 +16,9 @@ from optimeans.constraints import Constraint, Split
 from optimeans.model import Problem
 from optimeans.solver.clock import Clock
 from optimeans.solver.options import Options
+from optimeans.solver.recorder import refuse_metric
 from optimeans.solver.result import Result, Status, StopReason
-from optimeans.solver.solve import explained, solve_problem
+from optimeans.solver.solve import Known, explained, solve_problem
 
 _JUST_ABOVE_ZERO = 1e-150
 """A split is 0 when equal rows are apart. The square of this is not."""
@@ -58,15 +59,17 @@ def pareto_front(
     constraints: Iterable[Constraint] = (),
     *,
     sample_weight: ArrayLike | None = None,
+    metric: str = "euclidean",
     **keywords: Any,
 ) -> Front:
     """Find every partition whose split cannot grow without a rise in WCSS.
 
-    The arguments are those of `solve`. The time limit covers the whole front.
+    The arguments are those of `solve`, except `start`. The time limit covers the whole front.
     """
     options = Options(**keywords)
     clock = Clock(options.seconds)
-    problem = Problem.checked(X, n_clusters, constraints, sample_weight)
+    problem = Problem.checked(X, n_clusters, constraints, sample_weight, metric)
+    refuse_metric(problem, options.certificate)
     result = explained(solve_problem(problem, options, clock), options, clock)
     points: list[Result] = []
     proven = True
@@ -83,5 +86,7 @@ def pareto_front(
             if wider == np.inf:
                 return Front(tuple(points), proven, result)
             narrowed = replace(problem, constraints=(*problem.constraints, Split(wider)))
-            result = solve_problem(narrowed, options, clock, relaxed=result)
+            result = solve_problem(
+                narrowed, options, clock, Known(result.labels, result.lower_bound)
+            )
     return Front(tuple(points), proven and result.status == Status.INFEASIBLE, result)

@@ -3,7 +3,7 @@
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import closing
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -25,6 +25,18 @@ _NEGLIGIBLE_COST = 1e-20
 """The model's rows are about 1 apart."""
 _ROUNDING = 1e-12
 """Relative. It covers the sums that make a cost, such as the inner cost in every bound."""
+_FINEST_PRUNING = 3e-11
+"""What the engines' own allowances for rounding leave within their reach."""
+
+
+class Goal(NamedTuple):
+    """When to stop short of a proof, for a caller that runs many races."""
+
+    bound: float = np.inf
+    """A lower bound on the WCSS that is enough."""
+    effort: float = np.inf
+    """A time limit in nominal seconds."""
+    any_partition: bool = False
 
 
 class Race:
@@ -34,6 +46,7 @@ class Race:
         """A bound that was proven before the race."""
         self.reserve = 0.0
         """Seconds to leave for turning a partition into a result."""
+        self.goal = Goal()
         self.history: list[Progress] = []
         self._model, self._scheduler = model, scheduler
         self._options, self._clock = options, clock
@@ -51,7 +64,13 @@ class Race:
         """Make these labels the incumbent if they are feasible and better."""
         admitted = self._model.admit(labels)
         if admitted is not None and (cost := self._model.cost(admitted)) < self.best.cost:
-            self.best = Incumbent(admitted, cost)
+            self.best = Incumbent(admitted, cost, self._pruning(cost))
+
+    def _pruning(self, cost: float) -> float:
+        """Gaps are judged without the surplus, and must also leave room for the blur."""
+        surplus, blur = self._model.surplus, self._model.blur
+        lost = (PRUNING * surplus + 2 * blur) / cost if cost else 0.0
+        return max(PRUNING - lost, _FINEST_PRUNING)
 
     def run(self) -> StopReason:
         """However it ends, its threads have ended too, and only then does BLAS get its own back."""
@@ -98,11 +117,21 @@ class Race:
 
     def _stop_reason(self, local: Workers) -> StopReason | None:
         bound = self.lower_bound
-        gap = relative_gap(self.best.cost, bound)
+        wcss, wcss_bound = self._model.wcss_of(self.best.cost), self._model.wcss_bound(bound)
+        gap = relative_gap(wcss, wcss_bound)
         if bound == np.inf or gap <= 1.01 * PRUNING:
             return StopReason.PROOF
         if gap <= self._options.gap:
             return StopReason.GAP_REACHED
+        if wcss_bound >= self.goal.bound or (self.goal.any_partition and wcss < np.inf):
+            return StopReason.GAP_REACHED
+        # What is left of the gap may be beyond the digits that a table of distances keeps.
+        blurred = bound >= self.best.cutoff * (1 - 2 * _ROUNDING)
+        blurred |= self.best.cost <= self._model.surplus + self._model.blur
+        if blurred:
+            return StopReason.SEARCH_ENDED
+        if self._scheduler.effort >= self.goal.effort:
+            return StopReason.TIME_LIMIT
         reserve = 0 if self.best.labels is None else self.reserve
         reserve += max(local.lags.copy().values(), default=0.0)
         return StopReason.TIME_LIMIT if self._clock.remaining <= reserve else None
@@ -131,8 +160,8 @@ class Race:
             self._scheduler.record(engine, report)
 
     def _report(self) -> None:
-        unit = self._model.unit
-        now = Progress(self._clock.elapsed, self.best.cost * unit, self.lower_bound * unit)
+        wcss, bound = self._model.wcss_of(self.best.cost), self._model.wcss_bound(self.lower_bound)
+        now = Progress(self._clock.elapsed, wcss, bound)
         if not self.history or self.history[-1][1:] != now[1:]:
             self.history.append(now)
         if self._options.progress and now.seconds >= self._reported + _POLL_SECONDS:

@@ -16,6 +16,14 @@ from optimeans.engines.tree.proof import Branch, Content, Vocabulary
 from optimeans.model import Model, Problem
 
 
+def refuse_metric(problem: Problem, certificate: bool) -> None:
+    if certificate and problem.metric.name:
+        raise ValueError(
+            f"a certificate cannot hold {problem.metric.name}: its checker takes X as plain "
+            "coordinates in a dense table"
+        )
+
+
 def refuse_uncertifiable(problem: Problem, model: Model) -> None:
     """Raise `ValueError` if a certificate could not state this problem."""
     for constraint in problem.constraints:

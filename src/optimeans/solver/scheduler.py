@@ -1,10 +1,11 @@
 """Which engine gets the next free core."""
 
 import math
+from collections.abc import Sequence
 
 from optimeans.common.arrays import Ints
 from optimeans.engines.protocol import Engine, Incumbent, Report, Request, Standing
-from optimeans.engines.roster import ENGINES
+from optimeans.engines.roster import ENGINES, Entrance
 from optimeans.model import Model
 
 _LEAST_SHARE = 0.02
@@ -15,10 +16,16 @@ _LEEWAY = 0.3
 class Scheduler:
     """Cores go by counted effort, never by the clock, so that a run on one core is repeatable."""
 
-    def __init__(self, model: Model, request: Request, infeasible: bool = False) -> None:
+    def __init__(
+        self,
+        model: Model,
+        request: Request,
+        infeasible: bool = False,
+        roster: Sequence[Entrance] = ENGINES,
+    ) -> None:
         """If the model is known to be `infeasible`, only a proof of that is sought."""
         self.engines: list[Engine] = []
-        for enter in ENGINES:
+        for enter in roster:
             if (engine := enter(model, request)) and (engine.proves or not infeasible):
                 self.engines.append(engine)
                 if engine.suffices:
@@ -27,6 +34,10 @@ class Scheduler:
         """Those whose bounds count."""
         self._effort = dict.fromkeys(self.engines, 0.0)
         self._hints_seen: set[int] = set()
+
+    @property
+    def effort(self) -> float:
+        return sum(self._effort.values())
 
     def by_priority(self, best: Incumbent) -> list[Engine]:
         """The engines that may have a core, the most deserving first."""

@@ -32,6 +32,7 @@ def optimal_partitions(
     *,
     limit: int | None = 1000,
     sample_weight: ArrayLike | None = None,
+    metric: str = "euclidean",
     time_limit: float | None = 60.0,
     n_jobs: int | None = -1,
 ) -> list[Result]:
@@ -46,7 +47,7 @@ def optimal_partitions(
     most = np.inf if limit is None else whole_number(limit, "limit", minimum=1)
     options = Options(time_limit=time_limit, n_jobs=n_jobs)
     clock = Clock(options.seconds)
-    problem = Problem.checked(X, n_clusters, constraints, sample_weight)
+    problem = Problem.checked(X, n_clusters, constraints, sample_weight, metric)
     best = solve_problem(problem, options, clock)
     if best.stop_reason == StopReason.INTERRUPT:
         raise KeyboardInterrupt
@@ -75,11 +76,14 @@ def optimal_partitions(
 def _other_ties(problem: Problem, known: Ints, wcss: float, clock: Clock) -> Iterator[Ints]:
     seen = {_identity(known)}
     model = _in_time(clock, build_model, problem)
-    search = tied_partitions(model, wcss / model.unit)
+    search = tied_partitions(model, wcss / model.unit + model.surplus + model.blur)
     while (labels := _in_time(clock, next, search, False)) is not False:
         if labels is not None and (identity := _identity(labels[model.block_of_row])) not in seen:
             seen.add(identity)
-            yield row_labels(problem, model, labels)
+            rows = row_labels(problem, model, labels)
+            # Costs that tie on the points of a table need not tie by the table.
+            if not model.blur or problem.centers_and_wcss(rows)[1] <= wcss:
+                yield rows
 
 
 def _in_time(clock: Clock, work: Callable[..., Any], *arguments: object) -> Any:

@@ -49,10 +49,11 @@ class Classes(NamedTuple):
         lowest, highest = np.minimum(values, 0).sum(axis=0), np.maximum(values, 0).sum(axis=0)
         lower = np.maximum(lower, np.where(lowest < 0, lowest - rounding, values.min(axis=0)))
         upper, whole = np.minimum(upper, highest + rounding), values.sum(axis=0)
-        lower, upper = (
-            np.maximum(lower, whole - rounding - (upper.sum(axis=0) - upper)),
-            np.minimum(upper, whole + rounding - (lower.sum(axis=0) - lower)),
-        )
+        if not model.at_most:
+            lower, upper = (
+                np.maximum(lower, whole - rounding - (upper.sum(axis=0) - upper)),
+                np.minimum(upper, whole + rounding - (lower.sum(axis=0) - lower)),
+            )
         with np.errstate(divide="ignore", invalid="ignore"):
             play = np.minimum(upper.sum(axis=0) / whole - 1, 1 - lower.sum(axis=0) / whole)
             play += (values == 0).mean(axis=0)
@@ -62,15 +63,19 @@ class Classes(NamedTuple):
             np.ldexp(array, shift)[..., order].copy() for array in (values, lower, upper, rounding)
         )
         _, first, count = np.unique(model.cluster_kind, return_index=True, return_counts=True)
-        load = _load(values[:, 0].copy(), lower[:, 0], upper[:, 0], float(rounding[0]))
+        load = _load(
+            values[:, 0].copy(), lower[:, 0], upper[:, 0], float(rounding[0]), model.at_most
+        )
         return cls(
             count, values, lower[first], upper[first], load, (int(order[0]), int(shift[order[0]]))
         )
 
 
-def _load(values: Floats, lower: Floats, upper: Floats, rounding: float) -> Load:
+def _load(values: Floats, lower: Floats, upper: Floats, rounding: float, at_most: bool) -> Load:
     least = np.append(0, np.sort(lower).cumsum()) - rounding
     most = np.append(0, np.sort(upper)[::-1].cumsum()) + rounding
     whole = values.sum()
+    if at_most:  # the other clusters may be empty
+        return Load(values, least, np.minimum(most, whole + rounding), 4 * rounding)
     least, most = np.maximum(least, whole - most[::-1]), np.minimum(most, whole - least[::-1])
     return Load(values, least, most, 4 * rounding)

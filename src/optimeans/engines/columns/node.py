@@ -61,7 +61,8 @@ def work_on(model: Model, node: ColumnNode, limits: Limits) -> Outcome:
             continue
         columns = relaxation.master.columns
         support = Support.of(columns.bits, columns.amount, model.n_blocks)
-        partitions.append(labels := round_to_labels(support, model.n_clusters))
+        count = support.n_clusters if model.at_most else model.n_clusters
+        partitions.append(labels := round_to_labels(support, count))
         if _improves(model, labels, limits):
             break
         relaxation.effort += 1e-3 + 1e-6 * len(support.blocks)
@@ -78,7 +79,7 @@ def work_on(model: Model, node: ColumnNode, limits: Limits) -> Outcome:
 
 def _relax(model: Model, node: ColumnNode, limits: Limits, goal: float) -> Relaxation:
     """The node's relaxation, with the incumbent's clusters among its columns."""
-    (labels, cost), space, k = limits.best, space_of(model), model.n_clusters
+    (labels, cost, _), space, k = limits.best, space_of(model), model.n_clusters
     if node.relaxation is None:
         parent, node.start = node.start, None
         warm = parent is not None

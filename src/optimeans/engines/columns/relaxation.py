@@ -91,6 +91,8 @@ class Relaxation:
         self._complete = self.loss < self._room(goal)
 
         prices, cuts, floor = pricing.prices, pricing.cuts, pricing.prices.place + priced.floor
+        if space.at_most:  # a cluster may be empty, which costs nothing
+            floor = np.minimum(floor, 0)
         parts = np.hstack(
             [prices.block, space.classes.n_clusters * floor, -prices.penalty * cuts.limit]
         )
@@ -105,7 +107,9 @@ class Relaxation:
 
     def _solve_master(self, space: Space, goal: float) -> Round:
         master = self.master
-        if len(master.columns.cost) and (self._rounds or self.violation):
+        if space.at_most:
+            master.add_empty_column(space)
+        if master.columns.bits.any() and (self._rounds or self.violation):
             tolerance = max(0.05 * self._room(goal), 0.1 * min(self.loss, 0.1 * master.scale.sum()))
             self._solution = solution = master.solve(space, tolerance, self.violation)
             self.value, self.effort = solution.value, self.effort + 1e-9 * solution.work
@@ -126,6 +130,7 @@ class Relaxation:
             return None
         if self.exact_work < _DEAR_PRICING * (self._solution.work + 1e4 * n):
             return None
+        columns = columns.where(np.flatnonzero(columns.bits.any(axis=1)))
         starts = columns.where(np.argsort(-columns.amount)[: int(_STARTS_PER_BLOCK * n) + 1])
         priced, work = pricing.search_locally(problem, starts)
         self.effort += 1e-9 * work
@@ -148,7 +153,7 @@ class Relaxation:
         self.effort += _ROUND_EFFORT
         self._rounds += 1
         if solution is None:
-            if not len(master.columns.cost):
+            if not master.columns.bits.any():
                 master.raise_places()
             self.settled = self._rounds > _MOST_ROUNDS
             return

@@ -25,7 +25,7 @@ class Space:
         if d <= MOST_TURNED:
             points = points @ np.linalg.eigh(centered.T @ centered)[1][:, ::-1]
         self.points, self.weight = np.ascontiguousarray(points), model.weight
-        self.n_clusters = model.n_clusters
+        self.n_clusters, self.at_most = model.n_clusters, model.at_most
         self.classes = Classes.of(model)
         self.rounding = 2 * _EPSILON * (2 * n + 8 * d + 64)
         self.worst = model.inner_cost + float(model.weight @ (centered**2).sum(axis=1)) * 1.001

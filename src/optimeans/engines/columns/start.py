@@ -31,6 +31,7 @@ def first_prices(space: Space, labels: Ints, n_axes: int) -> tuple[Floats, float
     cluster gains the same from its blocks.
     """
     points, weight, k = space.points[:, :n_axes], space.weight, space.n_clusters
+    k = int(labels.max()) + 1 if space.at_most else k
     mass = np.bincount(labels, weight, k)
     moments = np.array([np.bincount(labels, axis * weight, k) for axis in points.T], dtype=float)
     centers = (moments / np.where(mass > 0, mass, 1)).T

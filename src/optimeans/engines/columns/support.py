@@ -22,7 +22,7 @@ class Support(NamedTuple):
 
     @classmethod
     def of(cls, bits: Bits, amount: Floats, n_blocks: int) -> Self:
-        used = amount > _LEAST_AMOUNT
+        used = (amount > _LEAST_AMOUNT) & bits.any(axis=1)
         column, byte = np.nonzero(bits := bits[used])
         place, bit = np.nonzero(np.unpackbits(bits[column, byte][:, None], axis=1))
         column, block = column[place], 8 * byte[place] + bit
@@ -30,6 +30,10 @@ class Support(NamedTuple):
         first_block = column.searchsorted(np.arange(len(bits) + 1))
         first_column = block[order].searchsorted(np.arange(n_blocks + 1))
         return cls(amount[used], first_block, block, first_column, column[order])
+
+    @property
+    def n_clusters(self) -> int:
+        return max(1, round(float(self.amount.sum())))
 
     def totals(self, by_block: Floats) -> Floats:
         return np.add.reduceat(by_block[self.blocks], self.first_block[:-1])

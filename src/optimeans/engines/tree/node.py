@@ -45,15 +45,16 @@ class Outcome(NamedTuple):
 def without_relaxation(sub: Subproblem, node: Node, target: float) -> Outcome | None:
     """Settle or divide a node that is too constrained or too small to relax."""
     model, k, labels, pair = sub.model, sub.model.n_clusters, None, None
+    fewest = 1 if model.at_most else k
     inner_cost = sub.inner_cost * (1 - 1e-11)
     if _contradictory(sub):
         node.bound = np.inf
-    elif k in (1, sub.n_groups):
+    elif k == 1 or sub.n_groups == fewest or _all_apart(sub):
         labels = model.admit(np.minimum(sub.group_of_block, k - 1))
         node.bound = np.inf if labels is None else model.cost(labels)
     elif inner_cost >= target:
         node.bound = inner_cost
-    elif sub.n_weighty <= k:
+    elif sub.n_weighty <= fewest:
         pair = any_open_pair(sub)
     else:
         return None
@@ -63,11 +64,19 @@ def without_relaxation(sub: Subproblem, node: Node, target: float) -> Outcome | 
 
 def _contradictory(sub: Subproblem) -> bool:
     k, n = sub.model.n_clusters, sub.n_groups
-    if n < k or sub.apart.diagonal().any() or (sub.lower > sub.upper).any():
+    if (
+        (n < k and not sub.model.at_most)
+        or sub.apart.diagonal().any()
+        or (sub.lower > sub.upper).any()
+    ):
         return True
-    if n > k and sub.apart.sum() == n * (n - 1):
+    if n > k and _all_apart(sub):
         return True
     return bool(sub.model.checks) and not sub.model.allows(_settled_labels(sub))
+
+
+def _all_apart(sub: Subproblem) -> bool:
+    return int(np.count_nonzero(sub.apart)) == sub.n_groups * (sub.n_groups - 1)
 
 
 def _settled_labels(sub: Subproblem) -> Ints:

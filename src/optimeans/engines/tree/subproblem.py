@@ -102,6 +102,8 @@ class Subproblem:
 
 def _loosest_bounds(model: Model) -> tuple[Floats, Floats]:
     """Bounds that every cluster's totals meet, given that the other clusters hold the rest."""
+    if model.at_most:
+        return model.lower[0], model.upper[0]
     others = ~np.eye(model.n_clusters, dtype=bool)[:, :, None]
     whole = model.values.sum(axis=0)
     whole_numbers = (model.values == np.floor(model.values)).all(axis=0)

@@ -104,6 +104,12 @@ class Master:
         self.columns = both.where(np.sort(first))
         return len(first) - len(old.cost)
 
+    def add_empty_column(self, space: Space) -> None:
+        """It takes the places that are left over, so a place is then worth 0."""
+        if self.columns.bits.any(axis=1).all():
+            nothing = np.zeros((1, self.columns.bits.shape[1]), dtype=np.uint8)
+            self.add_columns(space, nothing, np.zeros(1, dtype=np.int64))
+
     def raise_places(self) -> None:
         """For when the prices are too low for pricing to find any column."""
         self.reach = min(2 * self.reach, 1e15)

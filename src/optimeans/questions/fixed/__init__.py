@@ -1,0 +1,1 @@
+"""Rows assigned to centres that do not move."""
