@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from optimeans.common.arrays import Ints
-from optimeans.engines.columns.engine import ColumnEngine
+from optimeans.engines.columns.engine import ColumnEngine, suits_branching
 from optimeans.engines.heuristic.engine import HeuristicEngine
 from optimeans.engines.protocol import Engine, Incumbent, Report, Request, Standing, Task
 from optimeans.model import Model, Problem, build_model
@@ -31,13 +31,12 @@ _HEAD_START = 3e-4
 
 def suits_one_race(problem: Problem, possible: Possible, counts: Ints, options: Options) -> bool:
     """Columns see only links and totals, and are quick to price where clusters are small."""
-    model, request = possible.model, options.request
-    if request.method == "columns":
-        request = request._replace(method="auto")
-    elif len(counts) < _MANY_COUNTS or model.n_blocks > _SMALL_CLUSTER * counts[-1]:
+    method, most = options.request.method, int(counts[-1])
+    if not possible.is_plain or problem.embedding.shift or len(counts) < 2:
         return False
-    plain = possible.is_plain and not problem.embedding.shift
-    return plain and len(counts) > 1 and request.races(model.n_blocks)
+    is_cheap = len(counts) >= _MANY_COUNTS and possible.model.n_blocks <= _SMALL_CLUSTER * most
+    wanted = method == "columns" or (method == "auto" and is_cheap)
+    return wanted and suits_branching(build_model(replace(problem, n_clusters=most)))
 
 
 def solve_at_once(
