@@ -3,6 +3,7 @@
 blobs    100,000 x 10 separated Gaussian blobs, k=8
 csv      the table given by --data, with -k clusters
 equal    blobs of uneven sizes put in clusters of equal size, beside k-means-constrained
+map      a made-up map, of --shape towns or square, with or without --equal-sizes
 scaling  blobs from 10,000 to 1,000,000 rows
 """
 
@@ -33,10 +34,12 @@ def equal_sizes(n_rows, k):
 
 
 def ours(options, n_rows):
-    equal = options.experiment == "equal"
-    X = read_data(options.data).X if options.data else blobs(n_rows, options.k, uneven=equal)
+    equal = options.experiment == "equal" or options.equal_sizes
+    data = f"made:{options.shape}-{n_rows}" if options.experiment == "map" else options.data
+    X = read_data(data).X if data else blobs(n_rows, options.k, uneven=equal)
     constraints = [Size(*equal_sizes(len(X), options.k))] if equal else []
     warm_up("auto")
+    solve(X[:: 1 + len(X) // 13_000], min(options.k, 20), time_limit=1)
     solve(blobs(10_000, 2), 2, [Size(max=5_000)] if equal else [], time_limit=1)
     result, seconds = timed(solve, X, options.k, constraints, time_limit=options.time_limit)
     if result.labels is None:
@@ -66,7 +69,9 @@ def main():
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("experiment", choices=["blobs", "csv", "equal", "scaling"])
+    parser.add_argument("experiment", choices=["blobs", "csv", "equal", "map", "scaling"])
+    parser.add_argument("--shape", choices=["towns", "square"], default="towns")
+    parser.add_argument("--equal-sizes", action="store_true")
     parser.add_argument("--data", metavar="FILE.csv")
     parser.add_argument("--rows", type=int, nargs="+")
     parser.add_argument("-k", type=int, default=8)

@@ -123,3 +123,9 @@ def test_column_nodes_run_on_the_workers_too(client, optimum, finished):
     result = solve(X, 4, SIZES, method="columns", executor=client)
     assert (result.status, result.wcss) == ("optimal", pytest.approx(optimum, rel=1e-8))
     assert finished
+
+
+def test_the_tiles_of_a_map_run_on_the_workers(client, finished):
+    result = solve(blobs(0, 13_000, 1), 60, gap=0.2, executor=client)
+    assert result.stop_reason == "gap reached"
+    assert finished.count("_run") > 4

@@ -134,6 +134,10 @@ def _search(
                 for t in live[:m]:
                     margin[p] += slope[t] * terms.values[item[p], t]
             rate = _break_even(margin[n_in:n], load[n_in:n], need, room)
+            charged = _charge_links(items, item[n_in:n], margin[n_in:n], rate)
+            if charged > 0:
+                bound, sizes = bound - charged, sizes + 4 * charged
+                rate = _break_even(margin[n_in:n], load[n_in:n], need, room)
             bound += rate * (need if rate > 0 else room)
             sizes += abs(rate) * (held + available + abs(need if rate > 0 else room))
             for p in range(n_in, n):
@@ -237,6 +241,20 @@ def _geometry(
         taken += items.weight[i] if p < n_in else items.weight[i] / 2
     is_wide = box[1, -1] > 1.04 * box[0, -1] + items.unit / 2
     return base, size, taken * radius if by_box else np.inf if is_wide else 0.0
+
+
+@helper
+def _charge_links(items: Items, free: Ints, margin: Floats, rate: float) -> float:
+    """A cluster has at most one of two items that are apart, so a charge on both is paid once."""
+    charged = 0.0
+    for p, i in enumerate(free):
+        for q, j in enumerate(free[: p if margin[p] < rate * items.load[i] else 0]):
+            if items.apart[i, j]:
+                charge = min(rate * items.load[i] - margin[p], rate * items.load[j] - margin[q])
+                for place in (p, q):
+                    margin[place] += max(charge, 0.0)
+                charged += max(charge, 0.0)
+    return charged
 
 
 @helper

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from support.enumeration import KINDS, feasible_partitions, random_case
 
-from optimeans import Size
+from optimeans import CannotLink, Size
 from optimeans.common.threads import Workers
 from optimeans.engines.columns.cuts import rounding
 from optimeans.engines.columns.cuts.cuts import INSIDE, OUTSIDE, TRIPLE, Cuts
@@ -53,6 +53,7 @@ def random_round(seed, on_a_map=False):
     X = rng.normal(size=(n, int(rng.integers(1, 6))))
     weight = rng.choice([0, 0.3, 1, 2.5], n) + (np.arange(n) == 0) if seed % 3 == 0 else None
     constraints = [KINDS[kind](rng, X, k) for kind in rng.choice(PRICED, rng.integers(3))]
+    constraints += [CannotLink(rng.permutation(n).reshape(-1, 2))] * (seed % 4 == 1)
     constraints += [KINDS["connected"](rng, X, k)] if on_a_map else []
     model = build_model(Problem.checked(X, k, constraints, weight))
     n, space = model.n_blocks, Space(model)

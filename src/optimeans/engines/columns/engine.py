@@ -11,12 +11,8 @@ from optimeans.engines.tree.engine import TreeEngine
 from optimeans.engines.tree.node import Limits
 from optimeans.model import Model, Problem, build_model
 from .node import ColumnNode, work_on
-from .space import space_of
+from .prospects import MOST_BLOCKS, is_favourite, suits_branching
 
-_MOST_BLOCKS = 12_000
-"""The master's normal matrix may take 8 bytes for each pair of blocks."""
-_LARGE = 1000
-_MOST_AREAS = 400
 _WAIT = 0.25
 """Nominal seconds. Where it is not the favourite, it starts once its rival has had so much."""
 
@@ -33,21 +29,17 @@ class ColumnEngine(TreeEngine):
     @classmethod
     def entering(cls, model: Model, request: Request) -> Self | None:
         if request.method == "columns":
-            if model.n_blocks > _MOST_BLOCKS:
+            if model.n_blocks > MOST_BLOCKS:
                 raise ValueError(
-                    f'method "columns" is limited to {_MOST_BLOCKS:,} rows (linked rows count '
+                    f'method "columns" is limited to {MOST_BLOCKS:,} rows (linked rows count '
                     f"once), and there are {model.n_blocks:,}; the default method gives a "
                     "partition and a bound"
                 )
             return cls(request, on_a_map=bool(model.graphs))
         if request.method != "auto" or not suits_branching(model):
             return None
-        if model.graphs:  # no other bound knows the map
-            return cls(request, on_a_map=True)
-        space, (n, k), engine = space_of(model), (model.n_blocks, model.n_clusters), cls(request)
-        is_cheap, is_many = space.dimension < 3.5 or n < 12 * k, k >= (6 if space.is_tight else 10)
-        engine._is_favourite = is_cheap and ((n > 40 and is_many) or n > _LARGE)
-        engine.grace = 0.2 + 5e-4 * n
+        engine = cls(request, on_a_map=bool(model.graphs))
+        engine._is_favourite, engine.grace = is_favourite(model), 0.2 + 5e-4 * model.n_blocks
         return engine
 
     def promise(self, standing: Standing) -> float | None:
@@ -59,16 +51,6 @@ class ColumnEngine(TreeEngine):
     def load_kernels(self) -> None:
         if self._is_favourite:
             _rehearse(self._on_a_map)
-
-
-def suits_branching(model: Model) -> bool:
-    """Pricing takes time exponential in the dimension, or else in the size of a cluster."""
-    n, k = model.n_blocks, model.n_clusters
-    if not 1 < k < n <= _MOST_BLOCKS:
-        return False
-    if model.graphs:
-        return n <= _MOST_AREAS
-    return n <= 30 * k or space_of(model).dimension <= (3.5 if n > _LARGE else 6)
 
 
 @cache

@@ -8,6 +8,7 @@ import numpy as np
 from optimeans.common.arrays import Floats, Ints
 from optimeans.model import Model
 from .classes import Classes
+from .prospects import dimension
 
 MOST_AXES = 48
 """With more, boxes are of no use."""
@@ -31,6 +32,7 @@ class Space:
         self.worst = model.inner_cost + float(model.weight @ (centered**2).sum(axis=1)) * 1.001
         self.worst += 4 * self.blur**2 * float(model.weight.sum()) + 1e-100
         """More than any partition costs."""
+        self.dimension = dimension(model)
         self._inner_cost = model.inner_cost
 
     def true_bound(self, bound: float) -> float:
@@ -42,18 +44,6 @@ class Space:
         root = np.sqrt(max(bound, 0.0)) - self.blur * np.sqrt(self.weight.sum())
         bound = (self._inner_cost + max(root, 0.0) ** 2) * (1 - self.rounding)
         return float(bound) if bound <= self.worst else np.inf
-
-    @cached_property
-    def dimension(self) -> float:
-        """About how many axes a cluster extends along, if the data were cut into equal cells."""
-        (n, d), spread = self.points.shape, self.points.std(axis=0)
-        if d > MOST_TURNED:
-            spread = np.linalg.svd(
-                self.points[:: 1 + n // 256] - self.points.mean(axis=0), compute_uv=False
-            )
-        for _ in range(int(np.log2(self.n_clusters) + 0.5)):
-            spread[spread.argmax()] /= 2
-        return float((spread / (spread.max() or 1)).sum())
 
     @cached_property
     def rank(self) -> Ints:
@@ -81,13 +71,6 @@ class Space:
             self.weight[self.curve],
             self.classes.load.values[self.curve],
         )
-
-    @property
-    def is_tight(self) -> bool:
-        """Whether the bounds keep some clusters near the mean load."""
-        load = self.classes.load
-        mean = load.values.sum() / self.n_clusters
-        return bool(load.most[1] < 1.4 * mean or load.least[1] > 0.6 * mean)
 
     @cached_property
     def unit(self) -> float:

@@ -14,6 +14,9 @@ from .nearest import nearest_table
 from .search import Search
 from .state import STATE, Items, Terms
 
+_MOST_PARTNERS = 100
+"""On average. More come from a diameter, and such far pairs are seldom both wanted."""
+
 
 class PricingProblem:
     def __init__(self, space: Space, sub: Subproblem) -> None:
@@ -25,6 +28,9 @@ class PricingProblem:
         self._scatter = self._sums(space.weight * ((local - offset[group]) ** 2).sum(axis=1))
         self._values = self._sums(space.classes.values)
         load = self._values[:, 0].copy()
+        linked = np.flatnonzero(sub.apart.any(axis=1))
+        is_sparse = np.count_nonzero(sub.apart) <= _MOST_PARTNERS * sub.n_groups
+        item, partner = np.nonzero(sub.apart[linked if is_sparse else linked[:0]])
         self._items = Items(
             point=space.points[sub.leader] + offset,
             weight=sub.weight,
@@ -32,7 +38,9 @@ class PricingProblem:
             load=load,
             cut_load=load,
             apart=sub.apart,
-            linked=np.asarray(sub.apart.any(axis=1)),
+            linked=np.bincount(linked, minlength=sub.n_groups) > 0,
+            first_partner=linked[item].searchsorted(np.arange(sub.n_groups + 1)),
+            partners=partner.copy(),
             nearest=np.zeros((0, 0)),
             key=space.keys[sub.leader],
             first_block=np.append(0, np.bincount(group).cumsum()),

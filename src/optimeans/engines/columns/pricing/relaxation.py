@@ -8,6 +8,7 @@ selection that a fractional knapsack finds.
 - Row by row, the load is the weight. Let the items that are in have the centroid y and the share a
   of the final weight W. Adding the set T costs `a * sum(w * |x - y|^2)`, plus its own pairs'
   `w * w * d^2 / W`, of which each item has at least half of those with its nearest neighbours.
+- Two free items that are apart may both be charged any amount, which the bound refunds once.
 - A cut's penalty is at least a line through its knee, of any slope up to a limit. A total that
   is not the load is a cut with an infinite penalty.
 
@@ -23,7 +24,7 @@ from optimeans.common.jit import inline, signed
 from ..cuts.cuts import OUTSIDE, TRIPLE
 from .found import centroid, squared_distance
 from .knapsack import break_even
-from .state import Items, Scratch, Terms
+from .state import Indices, Items, Scratch, Terms
 
 
 @inline
@@ -127,6 +128,12 @@ def relax(items: Items, terms: Terms, scratch: Scratch, node: Any, state: Any) -
     if available < need:
         return np.inf
     price, goal = break_even(values, loads, need, room, scratch.knapsack[2], scratch.knapsack[3])
+    charged = _charge_links(items, scratch, free, price, state)
+    if charged > 0:
+        bound, size = bound - charged, size + 4 * charged
+        price, goal = break_even(
+            values, loads, need, room, scratch.knapsack[2], scratch.knapsack[3]
+        )
 
     left, next_ratio, state.split = goal, np.inf, -1
     for item in scratch.order[node.n_in : node.end]:
@@ -149,3 +156,28 @@ def relax(items: Items, terms: Terms, scratch: Scratch, node: Any, state: Any) -
         state.price_in = next_ratio if goal == need else min(next_ratio, 0.0)
     size += max(abs(price), abs(state.price_in)) * (state.held + goal) + abs(state.target)
     return float(bound + price * goal - state.rounding * size)
+
+
+@inline
+def _charge_links(items: Items, scratch: Scratch, free: Indices, price: float, state: Any) -> float:
+    """Charge both of two wanted items that are apart, until one is not wanted. Returns the sum.
+
+    A cluster has at most one of them, so it pays each charge at most once.
+    """
+    charged, excess = 0.0, scratch.excess
+    for item in free[: len(free) if len(items.partners) else 0]:
+        excess[item] = max(price * items.load[item] - scratch.value[item], 0.0) * (1 + 1e-9)
+    for item in free[: len(free) if len(items.partners) else 0]:
+        for entry in range(items.first_partner[item], items.first_partner[item + 1]):
+            if excess[item] <= 0:
+                break
+            other = items.partners[entry]
+            charge = min(excess[item], excess[other])
+            for end in (signed(item), other):
+                excess[end] -= charge
+                scratch.value[end] += charge
+            charged += charge
+            state.work += 4
+    for place, item in enumerate(free[: len(free) if len(items.partners) else 0]):
+        excess[item], scratch.knapsack[0, place] = 0.0, scratch.value[item]
+    return charged

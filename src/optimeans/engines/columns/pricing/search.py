@@ -43,6 +43,7 @@ class Search:
             value,
             chosen,
             knapsack,
+            np.zeros(n),
             np.zeros(d),
             touched,
             sums,

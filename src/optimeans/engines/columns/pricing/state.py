@@ -25,6 +25,9 @@ class Items(NamedTuple):
     """The load of which cuts speak."""
     apart: Bools
     linked: Bools
+    first_partner: Ints
+    partners: Ints
+    """The same cannot-links as lists, unless there are very many."""
     nearest: Floats
     """Entry t is the least `sum(w * d^2)` to others that weigh t units. Empty for boxes."""
     key: Ints
@@ -106,6 +109,8 @@ class Scratch(NamedTuple):
     value: Floats
     chosen: Bools
     knapsack: Floats
+    excess: Floats
+    """By item, for sharing out cannot-links. It is 0 between uses."""
     center: Floats
     touched: Indices
     terms: Any

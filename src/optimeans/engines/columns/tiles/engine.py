@@ -10,11 +10,10 @@ import numpy as np
 
 from optimeans.engines.protocol import Engine, Incumbent, Report, Request, Standing, Task
 from optimeans.model import Model
-from ..engine import suits_branching
+from ..prospects import suits_tiles
 from ..space import MOST_TURNED, space_of
 from .tasks import Columns, PricedTile, Solved, Start, price_tile, proven_bound, solve_master, start
 
-_LEAST_BLOCKS = 1000
 _MOST_AXES = 5
 _CLOSE = 2e-4
 
@@ -32,10 +31,9 @@ class TileEngine(Engine):
 
     @classmethod
     def entering(cls, model: Model, request: Request) -> Self | None:
-        n, d = model.anchor.shape
-        if request.method != "auto" or request.certificate or n < _LEAST_BLOCKS or d > MOST_TURNED:
+        if request.method != "auto" or request.certificate or model.anchor.shape[1] > MOST_TURNED:
             return None
-        return cls(model) if 1 < model.n_clusters < n / 2 and not suits_branching(model) else None
+        return cls(model) if suits_tiles(model) else None
 
     def promise(self, standing: Standing) -> float:
         return standing.share_by_gap(self.lower_bound, grace=0.5 + 5e-5 * self._model.n_blocks)
