@@ -23,6 +23,7 @@ _MOST_IDLE_ROUNDS, _MOST_ROUNDS, _MOST_LOCAL_ROUNDS = 6, 80, 8
 _NEW_PER_BLOCK, _STARTS_PER_BLOCK = 1.5, 0.7
 _DEAR_PRICING = 4
 """Local search comes first while exact pricing costs this many times the rest of a round."""
+_MOST_LOCAL_SIZE = 45
 _COVERED = 0.03
 _LEAST_REACH, _CHILD_REACH, _MOST_REACH = 0.01, 3.0, 1e15
 
@@ -126,12 +127,17 @@ class Relaxation:
     ) -> Priced | None:
         """Columns that will do for this round, or None if it needs exact pricing."""
         n, columns = len(space.points), self.master.columns
-        if self._solution is None or self._local_rounds >= _MOST_LOCAL_ROUNDS:
+        is_large = n > _MOST_LOCAL_SIZE * space.n_clusters  # single moves gain too little there
+        if is_large or self._solution is None or self._local_rounds >= _MOST_LOCAL_ROUNDS:
             return None
         if self.exact_work < _DEAR_PRICING * (self._solution.work + 1e4 * n):
             return None
         columns = columns.where(np.flatnonzero(columns.bits.any(axis=1)))
-        starts = columns.where(np.argsort(-columns.amount)[: int(_STARTS_PER_BLOCK * n) + 1])
+        starts = columns.where(
+            np.argsort(-columns.amount)[
+                : min(int(_STARTS_PER_BLOCK * n) + 1, 15 * space.n_clusters)
+            ]
+        )
         priced, work = pricing.search_locally(problem, starts)
         self.effort += 1e-9 * work
         few = (priced.reduced_cost < pricing.threshold).sum() < 0.02 * n

@@ -55,7 +55,7 @@ def sweep(
         amount[column] += change
         for entry in range(len(rows) if change else 0):
             price[rows[entry]] -= change * values[entry] * program.reach[rows[entry]]
-        work += 60 + len(rows) * (2.5 if change else 1.2)
+        work += 100 + len(rows) * (4 if change else 2)
     return work
 
 

@@ -16,7 +16,7 @@ from .matrix import Bits
 
 _COLUMNS_PER_ROW = 3
 _IDLE_SPARE = 0.05
-_MOST_PASSES = 60
+_MOST_PASSES = 40
 _AFFORDABLE, _MOST_FACTORED = 1.2e5, 6500
 
 
