@@ -26,3 +26,9 @@ def test_delivery_zones(capsys):
 def test_partly_labelled(capsys):
     runpy.run_path(EXAMPLES / "partly_labelled.py")
     assert capsys.readouterr().out.count(": optimal,") == 2
+
+
+def test_microaggregation():
+    example = runpy.run_path(EXAMPLES / "microaggregation.py")
+    assert example["result"].status == "optimal"
+    assert np.unique(example["published"], axis=0, return_counts=True)[1].min() >= 3

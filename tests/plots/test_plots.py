@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
+from scipy.spatial.distance import pdist, squareform
 
 from optimeans import CannotLink, MustLink, Size, pareto_front, plots, solve
 
@@ -78,3 +79,10 @@ def test_without_a_partition_there_are_no_clusters_to_draw(ax):
     with pytest.raises(ValueError, match="infeasible"):
         plots.clusters(result, ax=ax)
     assert "infeasible" in plots.bounds(result, ax=ax).get_title("left")
+
+
+def test_a_table_of_distances_is_drawn_by_its_leading_coordinates():
+    points = np.random.default_rng(0).normal(size=(9, 2))
+    ax = plots.clusters(solve(squareform(pdist(points)), 2, metric="precomputed"))
+    drawn = np.asarray(ax.collections[0].get_offsets())
+    assert sorted(pdist(drawn)) == pytest.approx(sorted(pdist(points)))

@@ -11,7 +11,7 @@ _SAMPLE_ROWS = 10_000
 
 
 def advice(data: Data) -> list[str]:
-    if data.flags.lat_lon:
+    if data.flags.lat_lon or not data.features.used:
         return []
     return list(filter(None, [_on_degrees(data) or _on_scales(data)]))
 

@@ -24,6 +24,7 @@ class Answer:
     """Never empty. For an empty front it holds the result that says why."""
     front: "Front | None" = None
     elbow: bool = False
+    center_names: list[str] | None = None
 
     def tagged(self) -> "dict[str, Result]":
         """Each result under the ending that its column and its certificate get."""

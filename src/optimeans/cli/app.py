@@ -62,7 +62,10 @@ def solve(
     k: Annotated[
         str | None,
         typer.Option(
-            "-k", "--n-clusters", metavar="K", help="Clusters; 2..8 gives an elbow table."
+            "-k",
+            "--n-clusters",
+            metavar="K",
+            help="Clusters; 2..8 gives an elbow table; 'fewest' or 'any' lets constraints choose.",
         ),
     ] = None,
     *,
@@ -100,6 +103,27 @@ def pareto(
     from optimeans.cli.run import run
 
     return run(file, None if k is None else str(k), data, problem, search, output, pareto=True)
+
+
+@_command
+def assign(
+    file: DataFile,
+    centers: Annotated[
+        Path, typer.Option("--centers", metavar="FILE", help="A centre on each line.")
+    ],
+    *,
+    data: DataFlags,
+    problem: ProblemFlags,
+    search: SearchFlags,
+    output: OutputFlags,
+) -> int:
+    """Give each row one of these centres, with the least total squared distance. For example:
+
+    optimeans assign stops.csv --centers depots.csv --lat-lon --capacity-max parcels=150
+    """
+    from optimeans.cli.run import run
+
+    return run(file, None, data, problem, search, output, pareto=False, centers_file=centers)
 
 
 @_command

@@ -1,7 +1,7 @@
 """How many clusters are asked for: by -k, or by --group-size."""
 
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from optimeans.cli.data import span
 from optimeans.files import limits
@@ -17,16 +17,25 @@ class Counts(NamedTuple):
             raise ValueError("give -k, the number of clusters, or --group-size, the rows in each")
         if self.k is not None and self.group_size is not None:
             raise ValueError("give only one of -k and --group-size; -k goes with --equal-sizes")
-        if self.k is not None:
+        if self.k is not None and not self.free:
             limits.check(span(self.k, "-k")[-1], limits.CLUSTERS, "clusters")
         elif self.group_size is not None and self.group_size < 1:
             raise ValueError(f"--group-size must be at least 1, not {self.group_size}")
 
     @property
+    def free(self) -> Literal["fewest", "any"] | None:
+        """The word for it, if the number is left to the constraints."""
+        word = (self.k or "").strip().lower()
+        return "fewest" if word == "fewest" else "any" if word == "any" else None
+
+    @property
     def is_range(self) -> bool:
-        return self.k is not None and not self.k.strip().isdecimal()
+        return self.k is not None and not (self.k.strip().isdecimal() or self.free)
 
     def for_rows(self, n_rows: int) -> range:
+        """Empty if the number is free."""
+        if self.free:
+            return range(0)
         if self.group_size is not None:
             count = _nearest_count(n_rows, self.group_size)
             limits.check(count, limits.CLUSTERS, "clusters")

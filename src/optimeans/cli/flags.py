@@ -62,6 +62,13 @@ class ProblemFlags:
     id_column: Annotated[
         Text, _columns("COLUMN", "The rows' names, if they are not found unaided.")
     ] = None
+    metric: Annotated[Text, _columns("precomputed", "FILE is a square table of distances.")] = None
+    attributes: Annotated[
+        Path | None, _columns("FILE", "With distances: the rows' ids, capacities and categories.")
+    ] = None
+    start: Annotated[Text, _search("COLUMN", "A partition to begin from, and to compare with.")] = (
+        None
+    )
     group_size: Annotated[
         int | None, _constraint("N", "Instead of -k: equal groups of about this many rows.")
     ] = None
@@ -138,6 +145,9 @@ class OutputFlags:
     plot: Annotated[Path | None, _output("FILE", "A picture: png, svg or pdf.")] = None
     plot_bounds: Annotated[Path | None, _output("FILE", "A picture of the bounds closing.")] = None
     certificate: Annotated[Path | None, _output("FILE", "A proof for 'verify' to check.")] = None
+    centers_output: Annotated[
+        Path | None, _output("FILE", "The centres, as 'assign --centers' reads them.")
+    ] = None
     json: Annotated[bool, _output(None, "Print one JSON object.", "--json")] = False
     distances: Annotated[
         bool, _output(None, "Report split and diameter even for a long table.", "--distances")

@@ -37,10 +37,15 @@ class Tally(NamedTuple):
 
 class Groups:
     def __init__(self, answer: Answer, result: "Result") -> None:
-        assert result.labels is not None and result.centers is not None
+        assert result.labels is not None and result.sizes is not None
         self._answer, self._labels = answer, result.labels
-        self._centers = answer.data.space.restored(result.centers)
-        self.count = len(self._centers)
+        self.count, self._centers = len(result.sizes), np.zeros((len(result.sizes), 0))
+        self._named: Grid = [["Centre", *answer.center_names]] if answer.center_names else []
+        if result.centers is not None:
+            self._centers = answer.data.space.restored(result.centers)
+        elif not self._named and result.medoids is not None:
+            names = answer.rules.row_names()
+            self._named = [["Medoid", *(names[row] for row in result.medoids)]]
         self._size, *self._tallies = self._tally()
 
     def members(self) -> list[list[str]]:
@@ -55,11 +60,12 @@ class Groups:
         clusters = range(self.count)
         columns = [
             ["Cluster", *map(str, clusters)],
+            *self._named,
             ["Size", *map(self._size.worded, clusters)],
             *([name, *_aligned(values)] for name, values in centers[:most_columns]),
             *([t.heading, *map(t.worded, clusters)] for t in self._tallies[:most_columns]),
         ]
-        hidden = 2 + len(centers) + len(self._tallies) - len(columns)
+        hidden = 2 + len(self._named) + len(centers) + len(self._tallies) - len(columns)
         return list(map(list, zip(*columns, strict=True))), hidden
 
     def in_numbers(self) -> Grid:
@@ -67,6 +73,7 @@ class Groups:
         centers = zip(self._answer.data.names, self._centers.T.tolist(), strict=True)
         columns = [
             ["cluster", *range(self.count)],
+            *([heading.lower(), *names] for heading, *names in self._named),
             *_with_limits(self._size),
             *([f"centre {name}", *values] for name, values in centers),
             *(column for tally in self._tallies for column in _with_limits(tally)),
@@ -75,7 +82,7 @@ class Groups:
 
     def _tally(self) -> list[Tally]:
         def unlimited(heading: str, values: Floats | None) -> Tally:
-            totals = np.bincount(self._labels, values).astype(np.float64)
+            totals = np.bincount(self._labels, values, self.count).astype(np.float64)
             return Tally(heading, totals, np.full(self.count, -np.inf), np.full(self.count, np.inf))
 
         tallies = {"": unlimited("size", None)}
@@ -110,9 +117,23 @@ def _with_limits(tally: Tally) -> Grid:
 
 
 def verdict(answer: Answer, result: "Result") -> str:
-    """What is proven, in one plain sentence."""
+    """What is proven, in plain words."""
+    words = _on_tightness(answer, result)
+    if result._fewest_possible is None:
+        return words
+    if result._fewest_possible == result.n_clusters:
+        return f"It is proven that no fewer groups will do. {words}"
+    return f"Fewer groups are not ruled out, down to {result._fewest_possible:,}. {words}"
+
+
+def _on_tightness(answer: Answer, result: "Result") -> str:
     problem = result._problem
-    task = f"put these {counted(len(problem.X), 'row')} into {counted(problem.n_clusters, 'group')}"
+    rows, groups = counted(len(problem.X), "row"), counted(problem.n_clusters, "group")
+    if result._question == "any" or (result._question == "fewest" and result.labels is None):
+        groups = "any number of groups"
+    task = f"put these {rows} into {groups}"
+    if result._question == "assign":
+        task = f"assign these {rows} to the {counted(problem.n_clusters, 'centre')}"
     if answer.front:
         task += " at least this far apart"
     if answer.rules.words:

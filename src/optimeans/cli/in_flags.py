@@ -16,9 +16,12 @@ if TYPE_CHECKING:
     from optimeans.conflicts import Conflict
 
 _FLAGS = {
+    r'\bn_clusters="(\w+)"': r"-k \1",
+    r'\bmetric="(\w+)"': r"--metric \1",
+    r"(?<=such as )Size\(min=3\)": "--size-min 3",
     r"\bn_clusters\b": "-k",
     r"\b(time_limit|n_jobs|random_state|sample_weight)\b": r"--\1",
-    r"^(method|ordering|model|gap)\b": r"--\1",
+    r"^(method|ordering|model|gap|start)\b": r"--\1",
     r"(?<=needs )method\b": "--method",
     r"\bSize (min|max)\b": r"--size-\1",
     r"\bDensity (radius|min_neighbors|min_fraction)\b": r"--density-\1",

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from optimeans.cli import keeping
 from optimeans.cli.answer import Answer
+from optimeans.cli.centers import write_centers
 from optimeans.cli.data import Data
 from optimeans.cli.flags import OutputFlags
 from optimeans.cli.groups import Grid, Groups, verdict
@@ -36,6 +37,11 @@ class Outputs:
         self._claimed: set[Path] = set()
         if tags != [""] and flags.plot_bounds:
             raise ValueError("--plot-bounds draws one search, so it needs `solve` with a single -k")
+        if flags.centers_output:
+            if tags != [""]:
+                raise ValueError("--centers-output is for one partition, so it needs a single -k")
+            _require_suffix(flags.centers_output, SUFFIXES)
+            self._claim(flags.centers_output, keeping.is_output)
         if flags.output:
             _require_suffix(flags.output, (*SUFFIXES, *_PAGES))
             self._claim(flags.output, keeping.is_output)
@@ -74,6 +80,7 @@ class Outputs:
         flags = self._flags
         found = any(result.labels is not None for result in answer.results)
         yield flags.output, partial(_write_output, answer) if found else None
+        yield flags.centers_output, partial(_write_centers, answer) if found else None
         for tag, result in answer.tagged().items():
             proof = result.certificate
             write = None if proof is None else partial(self._write_proof, proof.save, answer.data)
@@ -126,6 +133,10 @@ def _write_output(answer: Answer, path: Path) -> None:
     }
     summary = _summary_sheet(answer) if path.suffix.lower() == ".xlsx" else []
     write_table(path, answer.data.table, clusters, summary)
+
+
+def _write_centers(answer: Answer, path: Path) -> None:
+    write_centers(path, answer.results[0], answer.data, answer.rules.row_names())
 
 
 def _summary_sheet(answer: Answer) -> Grid:

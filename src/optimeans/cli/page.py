@@ -67,7 +67,9 @@ def _groups(answer: Answer, result: "Result") -> Iterator[str]:
         yield f'<tr>{numbers}<td class="members">{names}</td></tr>'
     more = f" It leaves out {counted(hidden, 'column')}." if hidden else ""
     yield "</tbody></table></div>"
-    yield f'<p class="aside">The table gives each group\'s centre, which is its average.{more}</p>'
+    middle = "centre, which is its average" if result.centers is not None else "most central row"
+    middle = "centre" if result._question == "assign" else middle
+    yield f'<p class="aside">The table gives each group\'s {middle}.{more}</p>'
 
 
 def _picture(svg: bytes | None) -> str:

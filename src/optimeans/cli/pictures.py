@@ -5,7 +5,7 @@ import math
 import warnings
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING, Any, cast
 
 from optimeans.cli.answer import Answer
 
@@ -33,12 +33,16 @@ def _draw_clusters(answer: Answer, ax: "Axes") -> "Axes":
     from optimeans.plots.partition import MOST_NAMED, clusters
 
     data, row_names = answer.data, None
+    coordinates: Any
+    names: Any
     coordinates, names = data.features.X, data.names
     if data.flags.lat_lon:
         coordinates, names = coordinates[:, ::-1], names[::-1]
     elif len(names) > 2:
         coordinates = data.space.X
-    if len(coordinates) <= MOST_NAMED:
+    elif not names:
+        coordinates = names = None
+    if len(data.space.X) <= MOST_NAMED:
         row_names = answer.rules.row_names()
         cast("Figure", ax.figure).set_figheight(_LABELLED_HEIGHT)
     clusters(answer.results[0], coordinates=coordinates, names=names, row_names=row_names, ax=ax)

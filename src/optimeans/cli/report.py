@@ -4,6 +4,8 @@ import json
 import math
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from optimeans.cli.answer import Answer
 from optimeans.cli.data import Data
 from optimeans.cli.flags import OutputFlags
@@ -23,7 +25,7 @@ def show(answer: Answer, flags: OutputFlags) -> None:
     from optimeans.solver import result as summary
 
     measured = flags.distances or summary.is_quick_to_measure(*answer.data.space.X.shape)
-    measured |= answer.front is not None
+    measured |= answer.front is not None or answer.data.space.metric == "precomputed"
     if flags.json:
         print_json(_as_json(answer, measured, flags))
     elif answer.elbow or answer.front:
@@ -65,7 +67,7 @@ def data_facts(data: Data) -> Facts:
         rows += f", and {len(skipped):,} skipped for a missing value: {places}"
     facts = [
         ("Rows", rows),
-        ("Columns used", listed(map(printable, data.names), 60)),
+        ("Columns used", listed(map(printable, data.names), 60) or "none: distances are given"),
         ("Left out", listed(left_out, 60) or "none"),
     ]
     return facts + [("Note", note) for note in data.notes]
@@ -154,7 +156,8 @@ def _as_json(answer: Answer, measured: bool, flags: OutputFlags) -> dict[str, An
 
 
 def _result_json(answer: Answer, result: "Result", measured: bool) -> dict[str, Any]:
-    space = answer.data.space
+    space, is_free = answer.data.space, result._question in ("fewest", "any")
+    rows, medoids = np.flatnonzero(answer.data.features.complete), result.medoids
 
     def distance(name: str) -> float | None:
         inner = getattr(result, name) if measured else None
@@ -163,7 +166,9 @@ def _result_json(answer: Answer, result: "Result", measured: bool) -> dict[str, 
     return {
         "status": result.status,
         "stop_reason": result.stop_reason,
-        "n_clusters": result._problem.n_clusters,
+        "n_clusters": result.n_clusters if is_free else result._problem.n_clusters,
+        "fewest_possible": result._fewest_possible,
+        "start_wcss": result._start and finite(result._start.wcss),
         "wcss": finite(result.wcss),
         "lower_bound": finite(result.lower_bound),
         "gap": finite(result.gap),
@@ -172,6 +177,7 @@ def _result_json(answer: Answer, result: "Result", measured: bool) -> dict[str, 
         "seconds": result.seconds,
         "sizes": None if result.sizes is None else result.sizes.tolist(),
         "centers": None if result.centers is None else space.restored(result.centers).tolist(),
+        "medoids": None if medoids is None else [int(rows[m]) if m >= 0 else None for m in medoids],
         "labels": None
         if result.labels is None
         else answer.data.for_every_row(result.labels).tolist(),

@@ -26,6 +26,7 @@ def roles(flags: ProblemFlags, table: Table) -> dict[Column, str]:
         (flags.id_column, "the ids"),
         (flags.sample_weight, "the weights"),
         (flags.labels, "the labels"),
+        (flags.start, "the start"),
         *columns_of_totals(flags, table),
     ]
     return {table.column(name): role for name, role in reversed(named) if name}
@@ -45,14 +46,17 @@ class Rules:
         with reworded():
             self._fixed += self._distances()
         equal = flags.equal_sizes or flags.group_size is not None
+        if equal and not counts:
+            raise ValueError("--equal-sizes needs a number for -k; give --size-min or --size-max")
+        self.start = self._start(flags.start) if flags.start else None
         self._equal = {count: [self._equal_sizes(count)] if equal else [] for count in counts}
 
     def for_count(self, n_clusters: int) -> list[Rule]:
-        return [*self._equal[n_clusters], *self._fixed]
+        return [*self._equal.get(n_clusters, ()), *self._fixed]
 
     @property
     def words(self) -> list[str]:
-        return [rule.words for rule in self.for_count(self._counts[0])]
+        return [rule.words for rule in self.for_count(self._counts.start)]
 
     def row_names(self) -> list[str]:
         """Of the rows that are clustered. Without a name, a row has its number in the file."""
@@ -79,6 +83,9 @@ class Rules:
         if (negative := weight < 0).any():
             raise ValueError(f"{self._table.at(int(negative.argmax()), column)}: a negative weight")
         return weight
+
+    def _start(self, name: str) -> list[str | None]:
+        return [None if is_missing(key) else key for key in self._table.column(name).as_keys()]
 
     def _labels(self) -> Iterator[Rule]:
         if self._flags.labels:

@@ -1,26 +1,28 @@
-"""`solve` and `pareto`: read, refuse what cannot work, search, write and report."""
+"""`solve`, `pareto` and `assign`: read, refuse what cannot work, search, write and report."""
 
 import math
-from collections.abc import Sequence
-from contextlib import ExitStack
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from optimeans.cli import report
 from optimeans.cli.advice import advice
 from optimeans.cli.answer import Answer
+from optimeans.cli.centers import center_numbers, read_centers
 from optimeans.cli.counts import Counts
 from optimeans.cli.data import Data, read, select, span
 from optimeans.cli.flags import DataFlags, OutputFlags, ProblemFlags, SearchFlags
 from optimeans.cli.in_flags import reworded
 from optimeans.cli.outputs import Outputs
+from optimeans.cli.precomputed import table_of_distances
 from optimeans.cli.rules import Rules, roles
 from optimeans.cli.terminal import Exit
 from optimeans.constraints import Constraint
 from optimeans.files.links import file_and_sheet
 
 if TYPE_CHECKING:
-    from optimeans.solver.pareto import Front
     from optimeans.solver.result import Result
 
 
@@ -32,33 +34,80 @@ def run(
     search: SearchFlags,
     output: OutputFlags,
     pareto: bool,
+    centers_file: Path | None = None,
 ) -> Exit:
     asked = Counts(k, problem.group_size)
-    asked.check()
+    if centers_file is None:
+        asked.check()
+    elif problem.group_size is not None:
+        raise ValueError("the centres decide the number of groups: give --equal-sizes instead")
+    if pareto and problem.start:
+        raise ValueError("--start is for one partition, so it does not go with pareto")
     with reworded():
         options = _options(search) | {"certificate": output.certificate is not None}
     tags = [f"_k{count}" for count in span(k, "-k")] if k and asked.is_range else [""]
     inputs = [file, *(file_and_sheet(path)[0] for path in problem.link_files)]
+    inputs += filter(None, [problem.attributes, centers_file])
     outputs = Outputs(output, inputs, None if pareto else tags)
 
-    table = read(file, data_flags)
-    data = select(table, data_flags, roles(problem, table), judge_rows=True)
-    counts = asked.for_rows(len(data.space.X))
+    data = _data(file, data_flags, problem)
+    centers = None if centers_file is None else read_centers(centers_file, data, problem)
+    counts = (
+        range(len(centers.X), len(centers.X) + 1) if centers else asked.for_rows(len(data.space.X))
+    )
     rules = Rules(problem, data, counts)
     notes = [*rules.notes, *outputs.check(data), *advice(data)]
-    if not output.output:
+    if data.features.used and not output.output:
         data.features.release_text(keep=rules.names)
 
-    with reworded(rules.for_count(counts[0])):
-        results, front = _search(data, rules, counts, options, search.scheduler, pareto)
+    front, X = None, data.space.X
+    options |= {"sample_weight": rules.weight, "metric": data.space.metric}
+    searching = _searching(options, search.scheduler, races=centers is None)
+    with reworded(rules.for_count(counts.start)), searching as options:
+        from optimeans import assign, pareto_front, solve
+
+        constraints = _constraints(rules, counts.start)
+        if pareto:
+            front = pareto_front(X, counts.start, constraints, **options)
+            results = list(front) or [front._last]
+        elif centers:
+            start = center_numbers(rules.start, centers) if rules.start else None
+            results = [assign(X, centers.X, constraints, start=start, **options)]
+        elif asked.free:
+            results = [solve(X, asked.free, constraints, start=rules.start, **options)]
+        else:
+            results = _solve_each(data, rules, counts, options | {"start": rules.start})
     source = "standard input" if str(file) == "-" else file.name
-    answer = Answer(source, data, rules, notes, results, front, elbow=asked.is_range)
+    answer = Answer(
+        source,
+        data,
+        rules,
+        notes,
+        results,
+        front,
+        asked.is_range,
+        centers.names if centers else None,
+    )
     # The answer is shown first, so that a full disk cannot lose it.
     try:
         report.show(answer, output)
     finally:
         written = outputs.write(answer)
     return answer.exit_status if written else Exit.BAD_INPUT
+
+
+def _data(file: Path, flags: DataFlags, problem: ProblemFlags) -> Data:
+    if problem.metric not in (None, "euclidean", "lat-lon", "precomputed"):
+        raise ValueError(
+            f"--metric must be euclidean, lat-lon or precomputed, not {problem.metric!r}"
+        )
+    if problem.metric == "precomputed":
+        return table_of_distances(read(file, flags), flags, problem)
+    if problem.attributes is not None:
+        raise ValueError("--attributes goes with --metric precomputed; other files hold their own")
+    flags = replace(flags, lat_lon=flags.lat_lon or problem.metric == "lat-lon")
+    table = read(file, flags)
+    return select(table, flags, roles(problem, table), judge_rows=True)
 
 
 def _options(flags: SearchFlags) -> dict[str, Any]:
@@ -85,32 +134,25 @@ def _options(flags: SearchFlags) -> dict[str, Any]:
     return options
 
 
-def _search(
-    data: Data,
-    rules: Rules,
-    counts: range,
-    options: dict[str, Any],
-    scheduler: str | None,
-    pareto: bool,
-) -> "tuple[Sequence[Result], Front | None]":
-    from optimeans import pareto_front
+@contextmanager
+def _searching(
+    options: dict[str, Any], scheduler: str | None, races: bool
+) -> Iterator[dict[str, Any]]:
+    """The options, with the progress shown and the cluster of machines connected."""
     from optimeans.cli.first_run import announcing
     from optimeans.cli.progress import watching
     from optimeans.solver.options import Options
 
-    races = options["method"] == "auto" and not options["certificate"]
+    races &= options["method"] == "auto" and not options["certificate"]
     with ExitStack() as stack:
-        stack.enter_context(announcing(with_helper=races and Options(**options).cores > 1))
-        options = options | {"sample_weight": rules.weight}
+        stack.enter_context(
+            announcing(with_helper=races and Options(n_jobs=options["n_jobs"]).cores > 1)
+        )
         if scheduler:
             from optimeans.solver.cluster import connect
 
-            options["executor"] = stack.enter_context(connect(scheduler))
-        options["progress"] = stack.enter_context(watching())
-        if pareto:
-            front = pareto_front(data.space.X, counts[0], _constraints(rules, counts[0]), **options)
-            return list(front) or [front._last], front
-        return _solve_each(data, rules, counts, options), None
+            options = options | {"executor": stack.enter_context(connect(scheduler))}
+        yield options | {"progress": stack.enter_context(watching())}
 
 
 def _constraints(rules: Rules, count: int) -> list[Constraint]:

@@ -11,9 +11,7 @@ from optimeans.files.column import Column
 from optimeans.files.features import Features
 from optimeans.files.table import Table
 from optimeans.files.vocabulary import LATITUDE, LONGITUDE, words_of
-
-_EARTH_RADIUS = 6371.0088
-"""The mean radius in kilometres."""
+from optimeans.geometry import globe
 
 
 class Space:
@@ -21,6 +19,7 @@ class Space:
 
     meaning = ""
     unit = ""
+    metric = "euclidean"
 
     def __init__(self, values: Floats) -> None:
         self.X = values
@@ -28,12 +27,20 @@ class Space:
     def restored(self, centers: Floats) -> Floats:
         return centers
 
+    def entered(self, points: Floats) -> Floats:
+        return points
+
     def inner_distance(self, distance: float) -> float:
         """From a distance as the user gives it to one between rows of `X`."""
         return distance
 
     def outer_distance(self, distance: float) -> float:
         return distance
+
+
+class Tabulated(Space):
+    meaning = "The WCSS of a cluster is the sum of its pairs' squared distances, over its size."
+    metric = "precomputed"
 
 
 class Standardized(Space):
@@ -52,13 +59,16 @@ class Standardized(Space):
     def restored(self, centers: Floats) -> Floats:
         return np.asarray(self._mean + centers * self._deviation)
 
+    def entered(self, points: Floats) -> Floats:
+        return np.asarray((points - self._mean) / np.where(self._deviation, self._deviation, 1.0))
+
 
 def _means(values: Floats) -> Floats:
     return np.array([math.fsum(column.tolist()) / len(values) for column in values.T])
 
 
 class Globe(Space):
-    """Points in three dimensions. A chord grows with its arc, so thresholds convert exactly."""
+    """Points in three dimensions, so that a certificate can be about them."""
 
     meaning = (
         "WCSS is in square km, along straight lines through the globe. "
@@ -67,32 +77,22 @@ class Globe(Space):
     unit = " km"
 
     def __init__(self, table: Table, features: Features) -> None:
-        for column, degrees, limit in zip(features.used, features.X.T, (90, 360), strict=True):
+        limits = globe.MOST_DEGREES.items()
+        for column, degrees, (kind, limit) in zip(features.used, features.X.T, limits, strict=True):
             if (outside := np.abs(degrees) > limit).any():
                 row = int(outside.argmax())
-                kind = "latitude" if limit == 90 else "longitude"
                 place = table.only(features.complete).at(row, column)
                 raise ValueError(f"{place}: {degrees[row]:g} is not a {kind} in degrees")
-        latitude, longitude = np.radians(features.X.T)
-        flat = np.cos(latitude)
-        self.X = _EARTH_RADIUS * np.column_stack(
-            [flat * np.cos(longitude), flat * np.sin(longitude), np.sin(latitude)]
-        )
+        self.X = globe.points_of(features.X)
 
     def restored(self, centers: Floats) -> Floats:
-        x, y, z = centers.T
-        latitude, longitude = np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)
-        return np.column_stack([np.degrees(latitude), np.degrees(longitude)])
+        return globe.degrees_of(centers)
 
     def inner_distance(self, distance: float) -> float:
-        if not 0 <= distance <= math.pi * _EARTH_RADIUS:
-            return distance  # further than any two places, as an arc and as a chord
-        return 2 * _EARTH_RADIUS * math.sin(distance / (2 * _EARTH_RADIUS))
+        return globe.chord(distance)
 
     def outer_distance(self, distance: float) -> float:
-        if math.isinf(distance):
-            return distance
-        return 2 * _EARTH_RADIUS * math.asin(min(1.0, distance / (2 * _EARTH_RADIUS)))
+        return globe.arc(distance)
 
 
 def named_as_degrees(columns: Sequence[Column]) -> tuple[list[Column], list[Column]]:

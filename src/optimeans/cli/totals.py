@@ -89,7 +89,9 @@ class Totals:
             raise ValueError(
                 f"{flag} needs a number, or one for each cluster such as 6,4,4, not {text!r}"
             )
-        for count in (self._counts[0], self._counts[-1]):
+        if len(numbers) > 1 and not self._counts:
+            raise ValueError(f"{flag} has a bound for each cluster, so -k must be a number")
+        for count in (*self._counts[:1], *self._counts[-1:]):
             if len(numbers) not in (1, count):
                 raise ValueError(
                     f"{flag} has {len(numbers)} entries, {text}, but there are {count} clusters"

@@ -44,14 +44,19 @@ def clusters(
 
     Args:
         coordinates: Where to draw each row, if not at the values that were clustered. More than
-            two columns are projected on their first two principal components.
+            two columns are projected on their first two principal components. A table of
+            distances is drawn by its leading coordinates.
         names: A name for each column of the coordinates.
         row_names: Up to 40 rows are labelled: by these names, or else by their numbers from 0.
     """
     if result.labels is None or result.sizes is None:
         raise ValueError(f"there is no partition to draw: the status is {result.status}")
     problem, labels = result._problem, result.labels
-    X = problem.X if coordinates is None else finite_array(coordinates, "coordinates", ndim=2)
+    if coordinates is None:
+        X, own_names = problem.metric.drawn(problem.X, problem.weight)
+        names = own_names if names is None else names
+    else:
+        X = finite_array(coordinates, "coordinates", ndim=2)
     one_per_row(X, "coordinates", len(labels))
     names = [f"column {j}" for j in range(X.shape[1])] if names is None else list(names)
     if len(names) != X.shape[1]:

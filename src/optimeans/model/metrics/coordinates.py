@@ -33,9 +33,9 @@ class Metric:
         """That of the user's own X."""
         return X.shape
 
-    def drawn(self, X: Floats, weight: Floats) -> Floats:
-        """Where a picture shows the rows."""
-        return self.embedding(X, weight).points
+    def drawn(self, X: Floats, weight: Floats) -> tuple[Floats, list[str] | None]:
+        """Where a picture shows the rows, and what it calls the axes if they are not columns."""
+        return X, None
 
     def centers_and_wcss(
         self, X: Floats, weight: Floats, labels: Ints, n_clusters: int
@@ -75,8 +75,8 @@ class Globe(Metric):
         assert isinstance(X, Places)
         return Embedding(X.points)
 
-    def drawn(self, X: Floats, weight: Floats) -> Floats:
-        return np.asarray(X)[:, ::-1]
+    def drawn(self, X: Floats, weight: Floats) -> tuple[Floats, list[str] | None]:
+        return np.asarray(X)[:, ::-1], ["longitude", "latitude"]
 
     def checked_centers(self, X: Floats, centers: Any) -> Floats:
         return checked_degrees(centers, "centers")

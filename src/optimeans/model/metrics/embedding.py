@@ -48,6 +48,22 @@ def embed(squares: Floats, weight: Floats) -> Embedding:
     return Embedding(points, shift * unit, blur * unit)
 
 
+def leading_coordinates(squares: Floats) -> Floats:
+    """The two axes of classical scaling."""
+    from scipy.sparse.linalg import eigsh
+
+    n, scale = len(squares), squares.max() or 1.0
+    gram = _gram(squares / scale, np.ones(n))
+    if n > _MOST_ROWS_SOLVED_DENSELY and gram.any():
+        values, axes = eigsh(
+            gram, 2, which="LA", v0=np.random.default_rng(0).normal(size=n), tol=1e-6
+        )
+    else:
+        values, axes = np.linalg.eigh(gram)
+    leading = [-1, -min(n, 2)]
+    return np.asarray(axes[:, leading] * np.sqrt(np.maximum(values[leading], 0) * scale))
+
+
 def _gram(squares: Floats, weight: Floats) -> Floats:
     """Inner products about the weighted mean."""
     mean = squares @ weight / weight.sum()

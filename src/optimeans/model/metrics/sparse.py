@@ -34,6 +34,10 @@ class Sparse(Metric):
             blur += error * (blur + float(weight @ np.einsum("ij,ij->i", points, points)))
         return Embedding(points, shift, blur)
 
+    def drawn(self, X: Floats, weight: Floats) -> tuple[Floats, list[str] | None]:
+        points, names = self._reduced.drawn(X, weight)
+        return points, names or [f"column {column}" for column in self._used]
+
     def shape(self, X: Floats) -> tuple[int, ...]:
         return len(X), self._n_columns
 

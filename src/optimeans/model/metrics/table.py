@@ -9,7 +9,7 @@ from optimeans.common.arguments import real_array
 from optimeans.common.arrays import Floats, Ints
 from optimeans.geometry import DistanceTable
 from optimeans.model.metrics.coordinates import Embedding, Metric
-from optimeans.model.metrics.embedding import embed
+from optimeans.model.metrics.embedding import embed, leading_coordinates
 
 MOST_ROWS = 5000
 _LARGEST = 1e100
@@ -32,6 +32,10 @@ class Precomputed(Metric):
             squares = np.square(np.asarray(X))
             self._embedding = embed((squares + squares.T) / 2, weight)
         return self._embedding
+
+    def drawn(self, X: Floats, weight: Floats) -> tuple[Floats, list[str] | None]:
+        squares = np.square(np.asarray(X))
+        return leading_coordinates(squares + squares.T) / 2**0.5, ["coordinate 1", "coordinate 2"]
 
     def centers_and_wcss(
         self, X: Floats, weight: Floats, labels: Ints, n_clusters: int

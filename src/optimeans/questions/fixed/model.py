@@ -45,7 +45,7 @@ class FixedCenters(Metric):
     def remoteness(self, X: Floats, weight: Floats, labels: Ints) -> Floats:
         return self._measure.remoteness(X, weight, labels)
 
-    def drawn(self, X: Floats, weight: Floats) -> Floats:
+    def drawn(self, X: Floats, weight: Floats) -> tuple[Floats, list[str] | None]:
         return self._measure.drawn(X, weight)
 
     def squares_to(self, X: Floats, centers: Floats) -> Floats:
