@@ -66,7 +66,7 @@ class HeuristicEngine(Engine):
             return np.inf
         if standing.best.labels is None:
             return 1.0
-        if self._latest is None and standing.effort < _LONGEST_LEAD:
+        if self._latest is None and standing.effort < _LONGEST_LEAD and not self._pacing.is_spent:
             return np.inf
         # Its share fades as its last success recedes.
         success = min((self._improved_at + self._pacing.grace) / standing.effort, 1) ** 2

@@ -9,7 +9,7 @@ PROGRESS = 1e-6
 """A smaller relative gain is kept, but is no reason to search for longer."""
 
 _STALE_SECONDS = 3.0
-_LONGEST_GRACE = 5.0
+_LONGEST_GRACE = 12.0
 
 
 class Pacing:

@@ -19,6 +19,7 @@ Tactic = Callable[[Patchwork, float, np.random.Generator], Attempt]
 
 _LARGE_CLUSTER = 150
 _GENERATIONS = 3
+_MOST_MELTED = 128
 
 
 def has_large_clusters(piece: Piece) -> bool:
@@ -33,6 +34,9 @@ def tactics_for(piece: Piece, free: bool) -> list[tuple[Tactic, float]]:
     if not large or piece.has_extent:
         sizes = [size for size in (MOST_CLUSTERS, 64) if size < 4 * k]
         tactics += [(partial(anneal, size), 1) for size in [*sizes, 16]]
+    if not (free or large) and k <= _MOST_MELTED:
+        # It pays where clusters are small, as their migration then takes few moves.
+        tactics.append((melt, 3 * min(1, 8 * k / len(piece.blocks.point))))
     if free and not large:
         tactics += [(partial(jump, size), 6) for size in (128, 24) if size == 128 or size < k]
     tactics += [(partial(rebreed, size), 1) for size in (8, 20) if size < k]
@@ -45,6 +49,14 @@ def anneal(size: int, whole: Patchwork, spent: float, rng: np.random.Generator) 
     region = whole.region(whole.around(whole.neediest(), size))
     yield region.setup
     heat, operations = 2 ** rng.uniform(-1.5, 1.3), _duration(whole, region, spent, rng)
+    return region, (yield from annealed(region.piece, region.labels, heat, operations, rng))
+
+
+def melt(whole: Patchwork, spent: float, rng: np.random.Generator) -> Attempt:
+    """Anneal everything from so hot that clusters migrate, since none can jump."""
+    region = whole.everything()
+    yield region.setup
+    heat, operations = 2 ** rng.uniform(1, 3), _duration(whole, region, spent, rng)
     return region, (yield from annealed(region.piece, region.labels, heat, operations, rng))
 
 
