@@ -23,7 +23,7 @@ class PeerRun(NamedTuple):
 
 
 def can_express(case):
-    others = case.capacity, case.max_diameter, case.min_split
+    others = case.capacity, case.max_diameter, case.min_split, case.neighbors or None
     return not (case.front or case.has_sizes_for_each) and all(bound is None for bound in others)
 
 

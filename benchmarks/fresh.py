@@ -23,6 +23,9 @@ def draw_links(classes, count, same_class, rng):
 def variant(case, folder, k_step, rng):
     if case.has_sizes_for_each:
         raise SystemExit(f"cannot change k for {case.name}: it has a size for each cluster")
+    neighbors = f"{case.name}-neighbors.txt" if case.neighbors else ""
+    if neighbors:
+        np.savetxt(folder / neighbors, case.neighbors, "%d")
     links, k = "", max(2, case.k + k_step)
     if case.must_link or case.cannot_link:
         links, k, classes = f"{case.name}.txt", case.k, read_data(case.data).classes
@@ -44,6 +47,7 @@ def variant(case, folder, k_step, rng):
         "capacity": case.capacity and case.capacity * case.k / k,
         "max_diameter": case.max_diameter,
         "min_split": case.min_split,
+        "neighbors": neighbors,
     }
 
 

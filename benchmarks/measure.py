@@ -44,5 +44,10 @@ def warm_up(method, **options):
 def warm_up_maps(method, **options):
     X = np.random.default_rng(0).normal(size=(16, 3))
     solve(
-        X, 3, [Connected([(i, i + 1) for i in range(15)])], method=method, time_limit=1, **options
+        X,
+        3,
+        [Connected([(i, (i + 1) % 16) for i in range(16)])],
+        method=method,
+        time_limit=1,
+        **options,
     )

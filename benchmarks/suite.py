@@ -4,12 +4,14 @@ The columns are name, data, k, links, size_min, size_max, capacity, max_diameter
 neighbors, the reference (wcss and lower_bound, or for a front point, wcss and split),
 published_wcss and published_seconds. All but the first three may be empty. Several sizes, with
 spaces between them, are bounds for each cluster. A capacity bounds each cluster's total of the
-data's `demand` column. `neighbors` names a file with two adjacent rows a line, for regions.
+data's `demand` column. `neighbors` names a file with two adjacent rows a line, for regions, or is
+`grid:100` for the cells of a square with that side.
 Paths are relative to the suite. `sklearn:iris` names a table of scikit-learn's, and
 `made:towns-300` one of made.py's.
 
 The folder `suites` has a few cases of each kind. Their `wcss` is that of a partition which this
-solver has found, so it is a mark to keep to, and a better one may exist.
+solver has found, so it is a mark to keep to, and a better one may exist. In regions.csv it is
+that of scikit-learn's Ward with connectivity.
 """
 
 import csv
@@ -130,8 +132,12 @@ def _sizes(text):
     return sizes if len(sizes) > 1 else sizes[0]
 
 
-def _pairs(path):
-    return tuple(map(tuple, np.loadtxt(path, dtype=int, ndmin=2).tolist()))
+def _pairs(source, folder):
+    if source.startswith("grid:"):
+        side = int(source.removeprefix("grid:"))
+        across = [(cell, cell + 1) for cell in range(side**2) if (cell + 1) % side]
+        return (*across, *((cell, cell + side) for cell in range(side**2 - side)))
+    return tuple(map(tuple, np.loadtxt(folder / source, dtype=int, ndmin=2).tolist()))
 
 
 def _case(lines, folder):
@@ -155,7 +161,7 @@ def _case(lines, folder):
         capacity=number("capacity"),
         max_diameter=number("max_diameter"),
         min_split=number("min_split"),
-        neighbors=_pairs(folder / line["neighbors"]) if line.get("neighbors") else (),
+        neighbors=_pairs(line["neighbors"], folder) if line.get("neighbors") else (),
         wcss=number("wcss"),
         lower_bound=number("lower_bound"),
         published_wcss=number("published_wcss", Decimal),

@@ -49,6 +49,14 @@ def test_the_exit_status_says_whether_a_claim_is_false(script, suite, capsys, te
     assert ("FALSE CLAIM" in capsys.readouterr().out) == bool(status)
 
 
+def test_regions_are_checked_against_their_map(script, suite):
+    (case,) = script("suite").read_suite(suite("name,data,k,neighbors\nmap,line.csv,2,grid:2"))
+    result = solve(case.X, 2, case.constraints)
+    assert not list(script("claims").false_claims(case, result))
+    diagonals = replace(result, labels=np.array([0, 1, 1, 0]))
+    assert "the partition breaks the map" in script("claims").false_claims(case, diagonals)
+
+
 def test_labels_are_checked_without_a_reference(script, suite):
     (case,) = script("suite").read_suite(suite(HEADER + "linked,line.csv,2,links.txt,,"))
     result = replace(solve(case.X, 2, case.constraints), labels=np.array([0, 0, 1, 1]))

@@ -23,6 +23,11 @@ def test_delivery_zones(capsys):
     assert "at most 150 in all" in capsys.readouterr().out
 
 
+def test_school_districts(capsys):
+    assert runpy.run_path(EXAMPLES / "school_districts.py")["result"].status == "optimal"
+    assert "with an island: row 29" in capsys.readouterr().out
+
+
 def test_partly_labelled(capsys):
     runpy.run_path(EXAMPLES / "partly_labelled.py")
     assert capsys.readouterr().out.count(": optimal,") == 2

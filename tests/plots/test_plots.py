@@ -8,7 +8,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from scipy.spatial.distance import pdist, squareform
 
-from optimeans import CannotLink, MustLink, Size, pareto_front, plots, solve
+from optimeans import CannotLink, Connected, MustLink, Size, pareto_front, plots, solve
 
 X = np.random.default_rng(1).normal(size=(14, 2))
 
@@ -86,3 +86,10 @@ def test_a_table_of_distances_is_drawn_by_its_leading_coordinates():
     ax = plots.clusters(solve(squareform(pdist(points)), 2, metric="precomputed"))
     drawn = np.asarray(ax.collections[0].get_offsets())
     assert sorted(pdist(drawn)) == pytest.approx(sorted(pdist(points)))
+
+
+def test_regions_are_drawn_with_their_edges():
+    X = np.array([[0.0], [1], [0], [9], [8]])
+    ax = plots.clusters(solve(X, 2, [Connected([(0, 1), (1, 2), (2, 3), (3, 4)])]))
+    across, within = (lines.get_segments() for lines in ax.collections[1:])
+    assert (np.array(across).tolist(), len(within)) == ([[[0, 2], [9, 3]]], 3)

@@ -83,6 +83,9 @@ class ProblemFlags:
         Paths,
         _constraint("FILE", "Lines of 'A,B,apart', or 'ML i j' and 'CL i j', rows from 0."),
     ] = None
+    neighbors: Annotated[
+        Path | None, _constraint("FILE", "Each cluster is one region of this map: pairs, or GAL.")
+    ] = None
     labels: Annotated[Text, _constraint("COLUMN", "Known labels. Blank is unknown.")] = None
     size_min: Annotated[
         Text, _constraint("N", "Fewest rows in a cluster, or one bound each: 6,4,4.")
@@ -116,7 +119,8 @@ class ProblemFlags:
 
     @property
     def link_files(self) -> list[Path]:
-        return [*(self.links or ()), *(self.apart or ()), *(self.together or ())]
+        lists = [*(self.links or ()), *(self.apart or ()), *(self.together or ())]
+        return [*lists, self.neighbors] if self.neighbors else lists
 
 
 @dataclass(frozen=True)

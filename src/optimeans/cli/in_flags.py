@@ -10,7 +10,7 @@ import numpy as np
 
 from optimeans.cli.rule import Rule
 from optimeans.common.wording import printable
-from optimeans.constraints import CannotLink, Capacity, Constraint, Labels, MustLink
+from optimeans.constraints import CannotLink, Capacity, Connected, Constraint, Labels, MustLink
 
 if TYPE_CHECKING:
     from optimeans.conflicts import Conflict
@@ -27,6 +27,7 @@ _FLAGS = {
     r"\bDensity (radius|min_neighbors|min_fraction)\b": r"--density-\1",
     r"\bCapacity values\b": "the values of a capacity",
     r"\ba Diameter\b": "a --max-diameter",
+    r"(?<=cannot hold )Connected\b": "--neighbors",
     r"\bRBBA\(.*?\)": "'rbba'",
     r"\bexecutor\b": "--scheduler",
     r"^X\b|(?<= )X\b": "the table",
@@ -66,6 +67,8 @@ def conflict_in_flags(conflict: "Conflict", rules: Sequence[Rule], row_names: li
         if sources := [rule for rule in rules if _comes_from(part, rule.constraint)]:
             on_rows = isinstance(part, MustLink | CannotLink | Labels)
             words = lines[place].strip() if on_rows else printable(sources[0].words)
+            if isinstance(part, Connected):  # its islands follow
+                words += lines[place].strip().removeprefix(repr(part))
             lines[place] = f"  {words} ({printable(sources[0].flag)})"
     return "\n".join(lines)
 

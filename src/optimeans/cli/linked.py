@@ -1,4 +1,4 @@
-"""From --links, --apart and --together to must-links and cannot-links."""
+"""From --links, --apart, --together and --neighbors to constraints on pairs of rows."""
 
 import warnings
 from collections.abc import Iterator
@@ -11,13 +11,14 @@ from optimeans.cli.data import Data
 from optimeans.cli.flags import ProblemFlags
 from optimeans.cli.rule import Rule
 from optimeans.common.wording import counted, listed
-from optimeans.constraints import CannotLink, MustLink
+from optimeans.constraints import CannotLink, Connected, MustLink
 from optimeans.files import limits
 from optimeans.files.cells import is_number
 from optimeans.files.column import Column
 from optimeans.files.link_lines import Link
 from optimeans.files.links import read_links
 from optimeans.files.names import Naming, RowNames, RowNumbers, likeliest_names, naming_columns
+from optimeans.files.neighbors import read_neighbors
 
 
 class Linked:
@@ -42,6 +43,19 @@ class Linked:
                 self.rules += self._rules(links, f"--{flag}", path)
                 if links and not stated:
                     self._adopt(naming, path, documented=together is None)
+        if flags.neighbors:
+            self.rules.append(self._map(flags.neighbors, [*named, *numbered]))
+
+    def _map(self, path: Path, namings: list[Naming]) -> Rule:
+        complete = self._data.features.complete
+        found, meaning = read_neighbors(path, self._data.table, namings)
+        self.notes.append(f"The rows in {path} are given as {meaning}.")
+        pairs = np.array(found, dtype=np.int64).reshape(-1, 2)
+        if not (kept := complete[pairs].all(axis=1)).all():
+            warnings.warn(f"skipped rows leave {path}: no region runs through them", stacklevel=2)
+        connected = Connected((np.cumsum(complete) - 1)[pairs[kept]])
+        words = f"regions in one piece, by {counted(len(connected.pairs), 'pair')} of neighbours"
+        return Rule(connected, words, f"--neighbors {path}")
 
     def _adopt(self, naming: Naming, path: Path, documented: bool) -> None:
         if isinstance(naming, RowNames) or not documented:

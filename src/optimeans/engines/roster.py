@@ -11,6 +11,7 @@ from optimeans.engines.line.engine import LineEngine
 from optimeans.engines.parts.engine import PartsEngine
 from optimeans.engines.protocol import Engine, Request
 from optimeans.engines.repetitive.engine import RepetitiveEngine
+from optimeans.engines.segments.engine import SegmentEngine
 from optimeans.engines.semidefinite.engine import SemidefiniteEngine, root_bound
 from optimeans.model import Model
 
@@ -25,6 +26,7 @@ def _local_search(model: Model, request: Request) -> Engine | None:
 
 
 ENGINES: tuple[Entrance, ...] = (
+    SegmentEngine.entering,
     LineEngine.entering,
     _local_search,
     ColumnEngine.entering,

@@ -9,7 +9,7 @@ from optimeans.files.cells import Notation, is_number, shown, text_of
 from optimeans.files.names import Naming
 
 _FORMS = "a link is 'A,B,apart', 'A,B,together', 'ML i j', 'CL i j', 'i j 1' or 'i j -1'"
-_ORDER = frozenset(("first", "second", "from", "to"))
+_ORDER = frozenset(("first", "second", "from", "to", "source", "target", "focal", "neighbor"))
 
 
 class Link(NamedTuple):

@@ -13,7 +13,7 @@ from scipy.spatial import ConvexHull, QhullError
 
 from optimeans.common.arguments import finite_array, one_per_row
 from optimeans.common.arrays import Floats, Ints
-from optimeans.constraints import CannotLink, MustLink
+from optimeans.constraints import CannotLink, Connected, MustLink
 from optimeans.plots.labels import label_points
 from optimeans.plots.style import INK, RED, legend_below, prepared, verdict
 
@@ -23,7 +23,9 @@ if TYPE_CHECKING:
 MOST_NAMED = 40
 _MOST_POINTS = 30_000
 _MOST_LINKS = 2_000
+_MOST_EDGES = 60_000
 _MOST_OUTLINES = 100
+_BORDER = "#c9ced4"
 # No red, which is kept for cannot-links.
 _COLORS = (
     *("#2a6fb0", "#e8862a", "#2f9e6e", "#8e62b8", "#35b5cc"),
@@ -40,7 +42,7 @@ def clusters(
     row_names: Sequence[object] | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Draw the partition with its must-links and cannot-links.
+    """Draw the partition with its must-links and cannot-links, and the edges of its map.
 
     Args:
         coordinates: Where to draw each row, if not at the values that were clustered. More than
@@ -71,7 +73,12 @@ def clusters(
     if len(drawn) < len(X):
         title += f" ({len(drawn):,} rows drawn)"
     ax = prepared(ax, title, axis_labels)
-    _draw_rows(ax, points[drawn], labels[drawn], result.sizes)
+    maps = [rule.pairs for rule in problem.constraints if isinstance(rule, Connected)]
+    palette = _draw_rows(ax, points[drawn], labels[drawn], result.sizes)
+    if maps:
+        _draw_map(ax, points, np.concatenate(maps), labels, palette)
+    else:
+        _draw_outlines(ax, points[drawn], labels[drawn], palette)
     for kind, name, color, dashes in _LINK_STYLES:
         listed = [link.pairs for link in problem.constraints if isinstance(link, kind)]
         if sum(map(len, listed)):
@@ -104,7 +111,8 @@ def _plane(X: Floats, drawn: Ints, names: list[str]) -> tuple[Floats, list[str]]
     return (X - mean) @ axes[:2].T, labels
 
 
-def _draw_rows(ax: Axes, points: Floats, labels: Ints, sizes: Ints) -> None:
+def _draw_rows(ax: Axes, points: Floats, labels: Ints, sizes: Ints) -> Any:
+    """Returns each cluster's colour."""
     few = len(sizes) <= len(_COLORS)
     palette = np.array(_COLORS) if few else colormaps["turbo"](np.arange(len(sizes)) * 0.618 % 1)
     ax.scatter(
@@ -117,13 +125,29 @@ def _draw_rows(ax: Axes, points: Floats, labels: Ints, sizes: Ints) -> None:
         rasterized=len(points) > 5_000,
         zorder=2,
     )
+    for cluster, size in enumerate(sizes if few else ()):
+        ax.plot([], [], "o", color=palette[cluster], label=f"{cluster} (n={size:,})")
+    return palette
+
+
+def _draw_outlines(ax: Axes, points: Floats, labels: Ints, palette: Any) -> None:
     for cluster, color in enumerate(palette[:_MOST_OUTLINES]):
         members = points[labels == cluster]
         if len(members) > 2:
             with suppress(QhullError):  # they lie on a line
                 ax.fill(*members[ConvexHull(members).vertices].T, color=color, alpha=0.12)
-    for cluster, size in enumerate(sizes if few else ()):
-        ax.plot([], [], "o", color=palette[cluster], label=f"{cluster} (n={size:,})")
+
+
+def _draw_map(ax: Axes, points: Floats, pairs: Ints, labels: Ints, palette: Any) -> None:
+    """Regions are seldom convex, so the edges within them show their shapes."""
+    pairs = pairs[_sample(len(pairs), _MOST_EDGES)]
+    inside, width = np.equal(*labels[pairs].T), float(np.clip(20 / len(points) ** 0.5, 0.4, 1.8))
+    within: dict[str, Any] = {"colors": palette[labels[pairs[inside, 0]]], "linewidths": width}
+    across = {"colors": _BORDER, "linewidths": width / 2, "label": "across a border"}
+    for edges, style in ((pairs[~inside], across), (pairs[inside], within)):
+        if len(edges):
+            lines = LineCollection(list(points[edges]), rasterized=len(pairs) > 5_000, **style)
+            ax.add_collection(lines).set_zorder(1)
 
 
 def _draw_links(ax: Axes, points: Floats, pairs: Ints, **style: Any) -> None:

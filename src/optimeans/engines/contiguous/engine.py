@@ -37,7 +37,7 @@ class ContiguousEngine(Engine):
         self._last_resort = LastResort(model, request.seed)
         self._hints: list[Ints] = []
         self._busy = False
-        self._effort = self._improved_at = self._searched = 0.0
+        self._effort = self._found_at = self._improved_at = self._searched = 0.0
         self._least_cost = np.inf
         self._patience = np.inf
         if request.method == "heuristic" or model.n_blocks <= 12:
@@ -57,8 +57,10 @@ class ContiguousEngine(Engine):
     def promise(self, standing: Standing) -> float:
         if standing.best.labels is None:
             return 1.0 if standing.effort > 0.03 + 1e-4 * self._model.n_blocks else np.inf
-        # Its share fades as its last success recedes.
-        return max((self._improved_at / max(standing.effort, 1e-9)) ** 2, 0.1 * bool(self._hints))
+        # Its share fades as its last success recedes, but not while a proof is out of sight.
+        success = (self._found_at / max(standing.effort, 1e-9)) ** 2
+        gap = 1 - (standing.rival_bound or 0.0) / (standing.best.cost or 1.0)
+        return max(success, 3 * gap**2, 0.1 * bool(self._hints))
 
     def suggest(self, hint: Ints) -> None:
         self._hints = [*self._hints, hint][-_MOST_HINTS:]
@@ -79,6 +81,8 @@ class ContiguousEngine(Engine):
     def absorb(self, outcome: _Slice) -> Report:
         self._busy = False
         self._effort += outcome.effort
+        if outcome.labels is not None:
+            self._found_at = self._effort
         if outcome.infeasible:
             self.lower_bound = np.inf
         return Report(outcome.effort, [] if outcome.labels is None else [outcome.labels])

@@ -11,7 +11,7 @@ from optimeans.common.threads import checkpoint
 from optimeans.model import Graph
 from .regions import MOMENT, WEIGHT, Areas
 
-_MERGED_IN_A_ROUND = 0.12
+_MERGED_IN_A_ROUND = 0.07
 _TRIES = 6
 
 
