@@ -6,7 +6,7 @@ whatever is named is valid. To add a family, add a function to `FAMILIES`; never
 Underflow is allowed for by the caller, as long as nothing large multiplies it afterwards.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from itertools import combinations_with_replacement
 from typing import NamedTuple
 
@@ -15,6 +15,7 @@ import numpy as np
 from optimeans.certificate.arithmetic import EPSILON, TINY, power_of_two_near
 from optimeans.certificate.fields import Fields, require
 from optimeans.certificate.statement import Statement
+from optimeans.certificate.totals import Total
 from optimeans.common.arrays import Floats, Ints
 
 _MOST_SIGNS = 32
@@ -45,18 +46,22 @@ class Scope(NamedTuple):
 
     def cluster_weights(self) -> tuple[float, float]:
         """The least and the most that a cluster may weigh, by the bounds on its totals."""
-        require(self.is_whole, "a cut on the weights of clusters needs every group")
         lightest, heaviest = 0.0, self.weight.sum()
+        for total, unit, rate in self.rates():
+            least, most = np.clip(total.limits, 0, 2 * unit) / unit
+            lightest = max(lightest, least * rate.min())
+            heaviest = min(heaviest, most * rate.max())
+        return lightest, heaviest
+
+    def rates(self) -> Iterator[tuple[Total, float, Floats]]:
+        """The totals that limit weights, a unit near each one's sum, and the weights per unit."""
+        require(self.is_whole, "a cut on the weights of clusters needs every group")
         for total in self.statement.distinct_totals:
             values = self.sums(total.values)
             # Shares this even keep every quotient in range. Passing over a total is always safe.
             if total.values.min() >= 0 and values.min() > 1e-100 * values.sum():
                 unit = power_of_two_near(values.sum())
-                least, most = np.clip(total.limits, 0, 2 * unit) / unit
-                rate = self.weight / (values / unit)
-                lightest = max(lightest, least * rate.min())
-                heaviest = min(heaviest, most * rate.max())
-        return lightest, heaviest
+                yield total, unit, self.weight / (values / unit)
 
 
 class Inequality(NamedTuple):
@@ -82,7 +87,7 @@ def signs(scope: Scope, cuts: Fields) -> Inequality:
         (group[a], group[b], -multiplier * (sign[a] < 0 if a == b else sign[a] * sign[b]))
         for a, b in combinations_with_replacement(range(len(members)), 2)
     )
-    return _summed(n, terms, np.zeros(0))
+    return summed(n, terms, np.zeros(0))
 
 
 def totals(scope: Scope, cuts: Fields) -> Inequality:
@@ -145,7 +150,7 @@ def ratios(scope: Scope, cuts: Fields) -> Inequality:
     require(0 <= (stated := cuts.number("ratio")) <= 1, "the ratio of a cut is not from 0 to 1")
     r = min(stated, lightest / heaviest * (1 - 4 * EPSILON * (len(scope.group) + 2)))
     terms = [(i, i, r * multiplier), (i, j, (1 - r) * multiplier), (j, j, -multiplier)]
-    return _summed(n, terms, np.zeros(0))
+    return summed(n, terms, np.zeros(0))
 
 
 def cliques(scope: Scope, cuts: Fields) -> Inequality:
@@ -157,10 +162,10 @@ def cliques(scope: Scope, cuts: Fields) -> Inequality:
     multiplier = cuts.non_negative("multipliers", len(members))
     terms = ((members[:, a, None], members[:, a + 1 :], -multiplier[:, None]) for a in range(k))
     least = 1 / heaviest * (1 - 4 * EPSILON * (len(scope.group) + 2))
-    return _summed(n, terms, -least * multiplier)
+    return summed(n, terms, -least * multiplier)
 
 
-def _summed(n: int, terms: Iterable[tuple[Ints, Ints, Floats]], limits: Floats) -> Inequality:
+def summed(n: int, terms: Iterable[tuple[Ints, Ints, Floats]], limits: Floats) -> Inequality:
     """Add coefficients at (i, j), a batch at a time, since a clique has many more than members."""
     matrix, size, count = np.zeros((3, n * n))
     for i, j, coefficient in terms:

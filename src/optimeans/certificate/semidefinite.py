@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from optimeans.certificate.arithmetic import EPSILON, allowing_underflow, flushed, power_of_two_near
+from optimeans.certificate.classes import least_value_by_classes
 from optimeans.certificate.cuts import FAMILIES, Scope
 from optimeans.certificate.fields import Fields, require
 from optimeans.certificate.groups import Groups
@@ -32,10 +33,8 @@ def semidefinite_bound(statement: Statement, node: Node, groups: Groups, evidenc
     scope = Scope(statement, groups.of_row, place[groups.of_row], weight / weight.mean())
 
     n_entries = n * (n + 1) // 2
-    on_entries = _symmetric(evidence.reals("entries", (n_entries,)), n)
     flags = evidence.integers("excluded", ((n_entries + 7) // 8,), 0, 255).astype(np.uint8)
     excluded = _symmetric(np.unpackbits(flags, count=n_entries), n) > 0
-    require((excluded | (on_entries >= 0)).all(), "a multiplier on an entry is negative")
     scale = evidence.number("scale")
     require(0 < scale < np.inf, "the scale of a leaf is not a positive number")
 
@@ -46,16 +45,15 @@ def semidefinite_bound(statement: Statement, node: Node, groups: Groups, evidenc
     joining = (squares[i, j] / (1 / weight[i] + 1 / weight[j])).min(initial=np.inf)
     root = np.sqrt(weight)
     cost = flushed(np.where(excluded, 0, squares) * np.outer(root, root / 2)) / scale
-    least = _least_value(scope, cost, excluded, on_entries, evidence.get("cuts", list))
+    least_value = least_value_by_classes if evidence.has("classes") else _least_value
+    least = least_value(scope, cost, excluded, evidence)
     value = float(flushed(np.multiply(scale, max(least, 0.0))))
     if value and groups.wcss + value > statement.scatter * (1 + 1e-7):
         value = np.inf  # no partition costs so much, so there is none
     return groups.wcss + min(float(joining), value)
 
 
-def _least_value(
-    scope: Scope, cost: Floats, excluded: Bools, on_entries: Floats, cuts: list[object]
-) -> float:
+def _least_value(scope: Scope, cost: Floats, excluded: Bools, evidence: Fields) -> float:
     """Bound `(cost * P).sum()`, where `P[i,j] = Z[i,j] * sqrt(weight[i] * weight[j])`.
 
     P is at least 0, and is 0 where excluded. With the multiplied cuts, the sum is therefore at
@@ -64,6 +62,9 @@ def _least_value(
     """
     statement = scope.statement
     n, k, root = len(cost), statement.k, np.sqrt(scope.weight)
+    on_entries = _symmetric(evidence.reals("entries", (n * (n + 1) // 2,)), n)
+    require((excluded | (on_entries >= 0)).all(), "a multiplier on an entry is negative")
+    cuts = evidence.get("cuts", list)
     # Each list of cuts costs a pass over the matrix, however short it is.
     n_kinds = len(FAMILIES) + 2 * len(statement.distinct_totals) + len(statement.densities)
     require(len(cuts) <= n_kinds, "a leaf has more lists of cuts than there are kinds of them")

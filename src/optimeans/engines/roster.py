@@ -12,6 +12,7 @@ from optimeans.engines.parts.engine import PartsEngine
 from optimeans.engines.protocol import Engine, Request
 from optimeans.engines.repetitive.engine import RepetitiveEngine
 from optimeans.engines.segments.engine import SegmentEngine
+from optimeans.engines.semidefinite.classes.engine import ClassEngine
 from optimeans.engines.semidefinite.engine import SemidefiniteEngine, root_bound
 from optimeans.model import Model
 
@@ -32,6 +33,7 @@ ENGINES: tuple[Entrance, ...] = (
     ColumnEngine.entering,
     TileEngine.entering,
     SemidefiniteEngine.entering,
+    ClassEngine.entering,
     RepetitiveEngine.entering,
     partial(PartsEngine.entering, bound_part=root_bound),
 )

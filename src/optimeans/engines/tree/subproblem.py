@@ -106,8 +106,9 @@ def _loosest_bounds(model: Model) -> tuple[Floats, Floats]:
         return model.lower[0], model.upper[0]
     others = ~np.eye(model.n_clusters, dtype=bool)[:, :, None]
     whole = model.values.sum(axis=0)
-    whole_numbers = (model.values == np.floor(model.values)).all(axis=0)
-    rounding = np.where(~whole_numbers, 1e-12 * np.abs(model.values).sum(axis=0), 0)
+    size = np.abs(model.values).sum(axis=0)
+    exact = (model.values == np.floor(model.values)).all(axis=0) & (size < 2.0**52)
+    rounding = np.where(exact, 0, 1e-12 * size)
     least = whole - rounding - np.where(others, model.upper, 0).sum(axis=1)
     most = whole + rounding - np.where(others, model.lower, 0).sum(axis=1)
     return np.maximum(model.lower, least).min(axis=0), np.minimum(model.upper, most).max(axis=0)
