@@ -200,7 +200,7 @@ BAD_FILES = {
     "cut at the end": (WHOLE[:-1], "truncated"),
     "extended": (WHOLE + b"\n", "too long"),
     "one bit": (WHOLE[:-40] + bytes([WHOLE[-40] ^ 1]) + WHOLE[-39:], "checksum"),
-    "later version": (WHOLE.replace(b"certificate 1", b"certificate 2"), "version 2"),
+    "later version": (WHOLE.replace(b"certificate 1", b"certificate 3"), "version 3"),
     "vast length": (b"optimeans certificate 1\n2 99999999999999\n{}", "too large"),
     "vast array": (sealed(b'{"array":"<f8","shape":[999999999,999999999]}'), "larger than"),
     "objects": (sealed(b'{"array":"|O","shape":[1]}', bytes(8)), "no known type"),

@@ -73,12 +73,12 @@ def test_times_are_left_out_and_written_back(ask, suffix):
 
 
 def test_results_are_saved_elsewhere_if_their_folder_disappears(run, folder, monkeypatch):
-    def search_and_remove(*arguments, search=running._search):
+    def search_and_remove(*arguments, search=running._solve_each):
         shutil.rmtree("out")
         return search(*arguments)
 
     (folder / "out").mkdir()
-    monkeypatch.setattr(running, "_search", search_and_remove)
+    monkeypatch.setattr(running, "_solve_each", search_and_remove)
     told = run(f"{SITES} -o out/a.csv --plot out/a.svg --certificate out/a.proof", status=2).stderr
     saved = {path.suffix: path for path in folder.glob("a-*")}
     assert set(saved) == {".csv", ".svg", ".proof"}

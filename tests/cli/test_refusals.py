@@ -54,7 +54,7 @@ import pytest
     ],
 )
 def test_bad_flags(run, folder, monkeypatch, flags, cause):
-    monkeypatch.setattr("optimeans.cli.run._search", pytest.fail)
+    monkeypatch.setattr("optimeans.cli.run._solve_each", pytest.fail)
     (folder / "alias.csv").symlink_to("sites.csv")
     before = {path: path.read_bytes() for path in folder.iterdir()}
     outcome = run(f"solve sites.csv -k 2 --json {flags}", status=2)

@@ -30,7 +30,7 @@ def least_value_by_classes(scope: Scope, cost: Floats, excluded: Bools, evidence
     of_cluster = evidence.integers("classes", (scope.statement.k,), 0, _MOST_CLASSES - 1)
     count, on_signs = np.bincount(of_cluster), evidence.get("signs", list)
     require(count.all() and len(on_signs) == len(count), "a leaf has the wrong number of classes")
-    split = evidence.reals("split", (len(count), n, n))
+    split = evidence.reals("split", (len(count) * n, n)).reshape(-1, n, n)
     levels = evidence.reals("levels", (len(count), n))
     exclusions = evidence.integers("exclusions", (None, 3), 0, max(n, len(count)) - 1)
     in_range = (exclusions < [len(count), n, n]).all()

@@ -65,8 +65,9 @@ def write(path: Location, content: dict[str, Any]) -> None:
     array_bytes = sum(array.nbytes for array in arrays)
     # A file is of the lowest version that can hold it, so that older checkers read what they can.
     leaves = content.get("leaves")
-    priced = isinstance(leaves, list) and any(isinstance(x, dict) and "prices" in x for x in leaves)
-    head = f"optimeans certificate {1 + priced}\n{len(text)} {array_bytes}\n".encode()
+    kinds = (leaf.keys() for leaf in leaves if isinstance(leaf, dict)) if type(leaves) is list else ()
+    version = 2 if any(fields & {"prices", "classes"} for fields in kinds) else 1
+    head = f"optimeans certificate {version}\n{len(text)} {array_bytes}\n".encode()
     _refuse_oversized(len(head) + len(text) + array_bytes + _CHECKSUM_BYTES, len(text))
     checksum = hashlib.sha256()
     with atomic_write(path) as file:

@@ -104,11 +104,11 @@ def _loosest_bounds(model: Model) -> tuple[Floats, Floats]:
     """Bounds that every cluster's totals meet, given that the other clusters hold the rest."""
     if model.at_most:
         return model.lower[0], model.upper[0]
-    others = ~np.eye(model.n_clusters, dtype=bool)[:, :, None]
-    whole = model.values.sum(axis=0)
-    size = np.abs(model.values).sum(axis=0)
-    exact = (model.values == np.floor(model.values)).all(axis=0) & (size < 2.0**52)
-    rounding = np.where(exact, 0, 1e-12 * size)
-    least = whole - rounding - np.where(others, model.upper, 0).sum(axis=1)
-    most = whole + rounding - np.where(others, model.lower, 0).sum(axis=1)
+    k, whole, size = model.n_clusters, model.values.sum(axis=0), np.abs(model.values).sum(axis=0)
+    lower, upper = np.clip([model.lower, model.upper], -2 * size, 2 * size)  # no total is so far out
+    terms = np.vstack([model.values, lower, upper])
+    exact = (terms == np.floor(terms)).all(axis=0) & (k * size < 2.0**51)
+    rounding = np.where(exact, 0, (1e-12 + 4 * k * k * np.finfo(float).eps) * size)
+    least = whole - rounding - (upper.sum(axis=0) - upper)
+    most = whole + rounding - (lower.sum(axis=0) - lower)
     return np.maximum(model.lower, least).min(axis=0), np.minimum(model.upper, most).max(axis=0)

@@ -43,7 +43,7 @@ class Evidence(NamedTuple):
             "classes": self.classes.of_cluster.astype(np.int16),
             "mean_weight": float(self.weight.mean()),
             "lightest": self.classes.lightest,
-            "split": self.split,
+            "split": self.split.reshape(-1, len(self.weight)),
             "levels": self.levels,
             "signs": triangles,
             "exclusions": exclusions.astype(np.int16),
