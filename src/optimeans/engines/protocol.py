@@ -16,6 +16,7 @@ from optimeans.common.tolerances import PRUNING
 from optimeans.model import Model
 
 _MOST_SEARCHED_BLOCKS = 2500
+_LONGEST_HORIZON = 6.0
 
 
 class Request(NamedTuple):
@@ -55,13 +56,22 @@ class Standing(NamedTuple):
     effort: float
     rival_effort: float = 0.0
     rival_bound: float | None = None
+    halfway: tuple[float, float] = (0.0, 0.0)
+    """Its bound and its rival's, when each had had half of its effort."""
 
     def share_by_gap(self, bound: float, grace: float) -> float:
-        """1 for the leader. For another it falls with its gap, once it has had `grace` seconds."""
+        """1 for the leader. For another it falls with its gap, once it has had `grace` seconds.
+
+        Gaps are compared as they would be after some more effort, if each fell at its latest rate.
+        """
         if self.rival_bound is None or self.best.labels is None or bound >= self.rival_bound:
             return 1.0
-        gap, rival_gap = self.best.cost - bound, max(self.best.cost - self.rival_bound, 0.0)
-        return max((rival_gap / max(gap, 1e-300)) ** 2, grace / (grace + self.effort) / 2, 0.06)
+        bounds = bound, self.rival_bound, *self.halfway
+        gap, rival_gap, earlier, rival_earlier = (max(self.best.cost - b, 1e-200) for b in bounds)
+        horizon = min(max(self.rival_effort / max(self.effort, 1e-9), 1.0), _LONGEST_HORIZON)
+        hoped = max(gap * min(gap / earlier, 1.0) ** horizon, 1e-200)
+        ratio = max(rival_gap / gap, rival_gap * (rival_gap / rival_earlier) / hoped)
+        return max(min(ratio, 1.0) ** 2, grace / (grace + self.effort) / 2, 0.06)
 
 
 @dataclass(frozen=True)
@@ -115,6 +125,3 @@ class Engine(ABC):
 
     def suggest(self, hint: Ints) -> None:  # noqa: B027
         """Take a hint from another engine."""
-
-    def close(self) -> None:  # noqa: B027
-        """Tell any long task that is still running to stop."""

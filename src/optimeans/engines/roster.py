@@ -8,6 +8,7 @@ from optimeans.engines.columns.tiles.engine import TileEngine
 from optimeans.engines.contiguous.engine import ContiguousEngine
 from optimeans.engines.heuristic.engine import HeuristicEngine
 from optimeans.engines.line.engine import LineEngine
+from optimeans.engines.neighbors.engine import NeighborEngine
 from optimeans.engines.parts.engine import PartsEngine
 from optimeans.engines.protocol import Engine, Request
 from optimeans.engines.repetitive.engine import RepetitiveEngine
@@ -30,6 +31,7 @@ ENGINES: tuple[Entrance, ...] = (
     SegmentEngine.entering,
     LineEngine.entering,
     _local_search,
+    NeighborEngine.entering,
     ColumnEngine.entering,
     TileEngine.entering,
     SemidefiniteEngine.entering,

@@ -7,7 +7,7 @@ import numpy as np
 
 from optimeans.common.arrays import Floats, Ints, runs
 from optimeans.geometry.scan import Rows, Scan
-from optimeans.geometry.tile import lengths, rounding, within
+from optimeans.geometry.tile import BLUR, exact_lengths, lengths, rounding, within
 
 _FEW_ROWS = 48
 """Clusters with no more outer rows than this are compared all at once."""
@@ -29,7 +29,7 @@ def far_mates(X: Floats, labels: Ints, reach: float, tiles: int = 1) -> Iterator
         places = few[start : start + step]
         later = ends[labels[outer[places]]] - places - 1
         pairs = outer[np.column_stack([places.repeat(later), runs(places + 1, later)])]
-        if (far := lengths((X[pairs[:, 0]] - X[pairs[:, 1]]).T) > reach).any():
+        if (far := exact_lengths((X[pairs[:, 0]] - X[pairs[:, 1]]).T) > reach).any():
             yield pairs[far]
     for size, end in zip(sizes[sizes > _FEW_ROWS], ends[sizes > _FEW_ROWS], strict=True):
         members = outer[end - size : end]
@@ -47,7 +47,7 @@ def _outer_rows(X: Floats, labels: Ints, reach: float) -> Ints:
     points -= (np.add.reduceat(points, first) / sizes[:, None]).repeat(sizes, axis=0)
     radius = lengths(points.T)
     detour = radius + np.maximum.reduceat(radius, first).repeat(sizes)
-    outer: Ints = order[detour > reach * (1 - rounding(points.T))]
+    outer: Ints = order[detour + 2 * BLUR > reach * (1 - rounding(points.T))]
     return outer
 
 

@@ -25,7 +25,7 @@ def lengths(vectors: Floats) -> Floats:
     return np.sqrt(squares)
 
 
-def _exact_lengths(vectors: Floats) -> Floats:
+def exact_lengths(vectors: Floats) -> Floats:
     found = lengths(vectors)
     if (short := found < 1e10 * BLUR).any():
         found[short] = lengths(vectors[:, short] * 2.0**600) / 2.0**600
@@ -47,7 +47,7 @@ def least(first: Floats, second: Floats, among: Bools, ceiling: float) -> float:
     i, j = divmod(int(squares.argmin()), squares.shape[1])
     if squares[i, j] >= ceiling * ceiling:
         return ceiling
-    ceiling = min(ceiling, float(_exact_lengths(first[:, [i]] - second[:, [j]])[0]))
+    ceiling = min(ceiling, float(exact_lengths(first[:, [i]] - second[:, [j]])[0]))
     return float(_distances(first, second, squares < ceiling * ceiling).min(initial=ceiling))
 
 
@@ -57,7 +57,7 @@ def greatest(first: Floats, second: Floats, floor: float) -> float:
     i, j = divmod(int(squares.argmax()), squares.shape[1])
     if squares[i, j] <= floor * floor:
         return floor
-    floor = max(floor, float(_exact_lengths(first[:, [i]] - second[:, [j]])[0]))
+    floor = max(floor, float(exact_lengths(first[:, [i]] - second[:, [j]])[0]))
     return float(_distances(first, second, squares > floor * floor).max(initial=floor))
 
 
@@ -84,5 +84,5 @@ def _distances(first: Floats, second: Floats, chosen: Bools) -> Floats:
     for start in range(0, len(i), step):
         part = slice(start, start + step)
         checkpoint()
-        found[part] = _exact_lengths(first[:, i[part]] - second[:, j[part]])
+        found[part] = exact_lengths(first[:, i[part]] - second[:, j[part]])
     return found

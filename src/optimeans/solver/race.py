@@ -25,7 +25,7 @@ _NEGLIGIBLE_COST = 1e-20
 """The model's rows are about 1 apart."""
 _ROUNDING = 1e-12
 """Relative. It covers the sums that make a cost, such as the inner cost in every bound."""
-_FINEST_PRUNING = 3e-11
+_FINEST_PRUNING = 2e-11
 """What the engines' own allowances for rounding leave within their reach."""
 
 
@@ -110,8 +110,6 @@ class Race:
         return reason
 
     def _close(self, local: Workers) -> None:
-        for engine in self._scheduler.engines:
-            engine.close()
         local.close()
         self._running.clear()  # the traceback of a stopped task holds its arrays
 

@@ -1,6 +1,7 @@
 """Which engine gets the next free core."""
 
 import math
+from collections import deque
 from collections.abc import Sequence
 
 from optimeans.common.arrays import Ints
@@ -33,6 +34,8 @@ class Scheduler:
         self.provers = [e for e in self.engines if e.proves or not request.certificate]
         """Those whose bounds count."""
         self._effort = dict.fromkeys(self.engines, 0.0)
+        self._trail = {engine: deque([(0.0, 0.0)]) for engine in self.engines}
+        """Efforts and bounds, from the last at which it had had at most half of its effort."""
         self._hints_seen: set[int] = set()
 
     @property
@@ -52,6 +55,10 @@ class Scheduler:
 
     def record(self, engine: Engine, report: Report) -> None:
         self._effort[engine] += max(report.effort, 1e-4)
+        trail, effort = self._trail[engine], self._effort[engine]
+        trail.append((effort, engine.lower_bound))
+        while trail[1][0] <= effort / 2:
+            trail.popleft()
         for hint in report.hints:
             self.suggest(hint)
 
@@ -66,4 +73,5 @@ class Scheduler:
         if not rivals:
             return Standing(best, self._effort[engine])
         rival = max(rivals, key=lambda other: other.lower_bound)
-        return Standing(best, self._effort[engine], self._effort[rival], rival.lower_bound)
+        halfway = self._trail[engine][0][1], self._trail[rival][0][1]
+        return Standing(best, self._effort[engine], self._effort[rival], rival.lower_bound, halfway)

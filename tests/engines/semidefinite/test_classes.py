@@ -81,13 +81,14 @@ def test_any_multipliers_give_a_valid_bound():
     least = solve(X, 3, constraints, method="rbba").wcss
     model, node = build_model(Problem.checked(X, 3, constraints)), ClassNode()
     work_on(model, node, Limits(Incumbent(), np.inf, 0.03))
+    root = node.bound * model.unit
     objective, (_, evidence) = node.relaxation.objective, node.relaxation.prove()
     rng, bounds = np.random.default_rng(0), []
     for noise in np.geomspace(1e-8, 1, 40):
         split = evidence.split + noise * rng.normal(size=evidence.split.shape).astype("f4")
         given = evidence.classes, evidence.weight, split, evidence.pool
         bounds.append(proven_bound(objective, *given)[0] * model.unit)
-    assert 0.99 * least < max(bounds) <= least
+    assert 0.95 * least < 0.999 * root < max(bounds) <= least
 
 
 @pytest.mark.parametrize("bounds", [Size(min=10), Size(max=[30, 30, 30]), Size(max=[60, 70, 80])])

@@ -18,13 +18,15 @@ _MOST_WORK_PER_ITEM = 1e7
 class Evidence(NamedTuple):
     bound: float
     pricing: Round
+    price: Floats
+    """Of each block, lowered where pricing found a bad spot."""
     floor: Floats
     """For each class, the least that a cluster costs beyond its prices."""
 
     def kept(self, problem: PricingProblem, classes: Classes, kinds: Ints) -> "PriceLeaf | None":
         """Without the searches, or None if checking would take too long."""
-        (block, _, penalty), by_rows = self.pricing.prices, self.pricing.tactics.by_rows
-        leader, price = problem.item_prices(block)
+        penalty, by_rows = self.pricing.prices.penalty, self.pricing.tactics.by_rows
+        leader, price = problem.item_prices(self.price)
         if self.pricing.work > _MOST_WORK_PER_ITEM * (len(leader) + 16):
             return None
         cuts, penalty = self.pricing.cuts.where(penalty > 0), penalty[penalty > 0]

@@ -91,14 +91,17 @@ class Relaxation:
         self.exact_work, self._local_rounds = pricing.work, 0
         self._complete = self.loss < self._room(goal)
 
-        prices, cuts, floor = pricing.prices, pricing.cuts, pricing.prices.place + priced.floor
+        (floor, fall), prices, cuts = priced.levelled(space.n_clusters), pricing.prices, pricing.cuts
+        block, floor = prices.block.copy(), prices.place + floor
+        lowered = problem.sub.leader[fall > 0]
+        block[lowered] = np.nextafter(block[lowered] - fall[fall > 0], -np.inf)
         if space.at_most:  # a cluster may be empty, which costs nothing
             floor = np.minimum(floor, 0)
         parts = np.hstack(
-            [prices.block, space.classes.n_clusters * floor, -prices.penalty * cuts.limit]
+            [block, space.classes.n_clusters * floor, -prices.penalty * cuts.limit]
         )
         bound = space.true_bound(math.fsum(parts) - 1e-15 * np.abs(parts).sum())
-        return Evidence(bound, pricing, floor)
+        return Evidence(bound, pricing, block, floor)
 
     def _room(self, goal: float) -> float:
         """The difference in value that matters now."""
@@ -154,7 +157,7 @@ class Relaxation:
         added = master.add_columns(space, priced.bits[best], priced.kind[best])
         if self.incumbent is not None and master.has_dropped:
             master.add_columns(space, self.incumbent.bits, self.incumbent.kind)
-        self.loss = -space.n_clusters * float(priced.reduced_cost.min(initial=0))
+        self.loss = priced.loss(space.n_clusters, self.tactics.by_rows)
         self.violation = 0.5 * self.loss / space.n_clusters
         self.effort += _ROUND_EFFORT
         self._rounds += 1

@@ -12,6 +12,8 @@ from .search import Search
 _FIRST_SLICE = 4_000_000
 _LONGEST_SLICE = 40_000_000
 _WORTH_SHARING = 4_000_000
+_FEW_BLOCKS = 150
+"""With so few, its bound may leap at the end. With more, it must lead to be worth a share."""
 _LEAST_POWER = 2.0
 """Even with no search at all, each step passes over its suffix."""
 _MOST_SHARED_CELLS = 2_000_000
@@ -52,13 +54,14 @@ class RepetitiveEngine(Engine):
         return cls(model, request) if wanted else None
 
     def promise(self, standing: Standing) -> float:
-        best, _, rival_effort, rival_bound = standing
+        best, _, rival_effort, rival_bound, _ = standing
         if rival_bound is None:
             return 1.0
         # The rival is expected to need about as long again as it has had.
         hope = (rival_effort + 0.02) / max(self.outlook, 1e-9)
         gaps = best.cost - rival_bound, best.cost - self.lower_bound
-        keeping_up = best.labels is None or 10 * gaps[0] > gaps[1]
+        lag = 10 if self._n_blocks <= _FEW_BLOCKS else 1
+        keeping_up = best.labels is None or lag * gaps[0] > gaps[1]
         return min(max(hope, 0.3 * keeping_up), 3.0)
 
     @property

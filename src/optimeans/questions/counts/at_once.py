@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from optimeans.common.arrays import Ints
-from optimeans.engines.columns.engine import ColumnEngine, suits_branching
+from optimeans.engines.columns.engine import ColumnEngine
+from optimeans.engines.columns.prospects import suits_branching
 from optimeans.engines.heuristic.engine import HeuristicEngine
 from optimeans.engines.protocol import Engine, Incumbent, Report, Request, Standing, Task
 from optimeans.model import Model, Problem, build_model
@@ -126,10 +127,6 @@ class EachCount(Engine):
             self._improved_at = self._effort
         return report
 
-    def close(self) -> None:
-        for _, search in self._searches.values():
-            search.close()
-
     @property
     def _first_count(self) -> int:
         """More clusters are tighter, but the very most leave no freedom."""
@@ -141,5 +138,5 @@ class EachCount(Engine):
             found = model, HeuristicEngine.entering(model, self._request)
         self._searches[count] = found
         if len(self._searches) > _MOST_SEARCHES:
-            self._searches.pop(next(iter(self._searches)))[1].close()
+            del self._searches[next(iter(self._searches))]
         return found

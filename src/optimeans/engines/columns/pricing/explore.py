@@ -1,7 +1,7 @@
 """Depth-first branch and bound over clusters: on boxes or bands while they matter, then on items.
 
-Whenever it pauses, no cluster's reduced cost is below the least of `proven` and the open nodes'
-bounds. Near a column that it has found, it looks only for much better ones.
+Whenever it pauses, no cluster's reduced cost is below the least of `proven`, the floors of its
+items and the open nodes' bounds. Near a column that it has found, it looks only for much better ones.
 """
 
 from typing import Any
@@ -59,7 +59,8 @@ def explore(
             exact, weight, error, culprit, best = _try(
                 items, terms, scratch, node, found, state, cutoff - bound
             )
-            cutoff = min(cutoff, _MUCH_BETTER * best)
+            if node.n_in or not items.nearest.size:
+                cutoff = min(cutoff, _MUCH_BETTER * best)
             bound = exact if node.n_in == node.end else bound
             if bound >= cutoff or node.n_in == node.end:
                 break
@@ -67,13 +68,22 @@ def explore(
             if not _turn_slopes(scratch, state, stride * (cutoff - bound)) or last:
                 break
         if bound >= cutoff or node.n_in == node.end:
-            state.proven = min(state.proven, bound)
+            _set_aside(found, scratch, node, state, bound)
             continue
-        state.proven = min(state.proven, cutoff)
+        _set_aside(found, scratch, node, state, cutoff)
         node.bound = max(node.bound, bound)
         lack = cutoff - bound
         _fix(items, scratch, node, state, lack)
         _branch(items, terms, scratch, stack, state, weight * state.radius, error, lack, culprit)
+
+
+@inline
+def _set_aside(found: Found, scratch: Scratch, node: Any, state: Any, bound: float) -> None:
+    """Only one cluster of a partition has a given item, so a floor for that item is paid once."""
+    if node.n_in:
+        found.floor[scratch.order[0]] = min(found.floor[scratch.order[0]], bound)
+    else:
+        state.proven = min(state.proven, bound)
 
 
 @inline

@@ -46,7 +46,7 @@ def keep(
         distance = squared_distance(items.point, item, center)
         cost += (1 - state.rounding) * items.weight[item] * distance - items.price[item]
         key ^= items.key[item]
-        if distance < least:
+        if distance < least and not items.nearest.size:
             least, anchor = distance, item
     found.around[anchor] = min(found.around[anchor], cost)
     slot = (anchor * state.spread + key % state.spread) % len(found.reduced_cost)

@@ -25,11 +25,30 @@ class Tactics(NamedTuple):
 
 
 class Priced(NamedTuple):
-    floor: Floats
-    """For each class, no cluster's reduced cost is less."""
+    floors: Floats
+    """Classes by items, and a last column for all. No cluster's reduced cost is below every entry
+    that applies to it."""
+    around: Floats
+    """For each item, the least reduced cost that was found near it."""
     bits: Bits
     kind: Ints
     reduced_cost: Floats
+
+    def levelled(self, k: int) -> tuple[Floats, Floats]:
+        """A floor for each class, and by how much each item's price must fall for those to hold.
+
+        So a bad spot costs the bound a few times its depth, rather than k times.
+        """
+        by_item = self.floors[:, :-1]
+        level = np.sort(by_item.min(axis=0))[:k][-1]
+        floor = np.minimum(self.floors[:, -1], level)
+        return floor, (floor[:, None] - by_item).max(axis=0, initial=0) * (1 + 1e-15)
+
+    def loss(self, k: int, by_rows: bool) -> float:
+        """About what the columns that were found take from the bound."""
+        if by_rows:
+            return -float(np.sort(self.around)[:k].sum())
+        return -k * float(self.reduced_cost.min(initial=0))
 
 
 class Round:
@@ -71,17 +90,21 @@ class Round:
 
     def outcome(self) -> Priced:
         """What is known so far. It is valid even if the round is not over."""
-        return _gathered([*self._searches.values()])
+        ways = sorted(self._searches, key=lambda by_rows: by_rows == self.tactics.by_rows)
+        return _gathered([self._searches[way] for way in ways])
 
 
 def _gathered(ways: list[list[Search]]) -> Priced:
-    floors, found = np.full((len(ways), 1 + max(search.kind for search in ways[0])), np.inf), []
-    for floor, searches in zip(floors, ways, strict=True):
-        for search in searches:
-            floor[search.kind] = min(floor[search.kind], search.floor)
-            bits, cost = search.columns
-            found.append((bits, np.full(len(cost), search.kind), cost))
-    return Priced(floors.max(axis=0), *map(np.concatenate, zip(*found, strict=True)))
+    """The last of the ways has the floors."""
+    n_classes, found = 1 + max(search.kind for search in ways[0]), []
+    floors = np.full((n_classes, len(ways[0][0].floors)), np.inf)
+    for search in ways[-1]:
+        floors[search.kind] = np.minimum(floors[search.kind], search.floors)
+    for search in (searches := [search for way in ways for search in way]):
+        bits, cost = search.columns
+        found.append((bits, np.full(len(cost), search.kind), cost))
+    around = np.min([search.worst_spots for search in searches], axis=0)
+    return Priced(floors, around, *map(np.concatenate, zip(*found, strict=True)))
 
 
 def _advance(searches: list[Search], begun: bool) -> float:

@@ -50,17 +50,23 @@ class Search:
             graph,
         )
         bits = np.empty((3 * n + 1, (len(items.blocks) + 7) // 8), dtype=np.uint8)
-        self._found = Found(np.zeros(len(bits)), bits, np.zeros(n), np.zeros(n, dtype=np.uint32))
+        (around, floor), listed = np.zeros((2, n)), np.zeros(n, dtype=np.uint32)
+        self._found = Found(np.zeros(len(bits)), bits, around, floor, listed)
 
     @property
     def n_open(self) -> int:
         return int(self._state["depth"][0])
 
     @property
-    def floor(self) -> float:
-        """None of this search's clusters has a lower reduced cost."""
+    def floors(self) -> Floats:
+        """For each item, and then for all. A cluster's reduced cost is at least the least that applies."""
         still_open = self._stack.nodes["bound"][: self.n_open]
-        return float(still_open.min(initial=self._state["proven"][0]))
+        return np.append(self._found.floor, still_open.min(initial=self._state["proven"][0]))
+
+    @property
+    def worst_spots(self) -> Floats:
+        """For each item, the least reduced cost that was found around it."""
+        return self._found.around
 
     @property
     def columns(self) -> tuple[Bits, Floats]:
@@ -106,8 +112,8 @@ class Search:
         part._state, part._scratch, part._stack = deepcopy(
             (self._state, self._scratch, self._stack)
         )
-        cost, bits, around, listed = self._found
-        part._found = Found(0 * cost, np.empty_like(bits), around.copy(), listed.copy())
+        cost, bits, *by_item = self._found
+        part._found = Found(0 * cost, np.empty_like(bits), *map(np.copy, by_item))
         for first, search in enumerate((self, part)):
             search._state["depth"] = depth = len(range(first, count, 2))
             for array in search._stack:

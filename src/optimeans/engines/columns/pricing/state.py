@@ -128,6 +128,9 @@ class Found(NamedTuple):
     reduced_cost: Floats
     bits: Bits
     around: Floats
-    """For each item, the least reduced cost of a column that has it nearest to its centroid."""
+    """For each item, the least reduced cost of a column that has it nearest to its centroid, or
+    row by row, that has it first."""
+    floor: Floats
+    """For each item, a bound on the clusters that were set aside when it was the first one in."""
     listed: Indices
     """Scratch, for the items of a column."""

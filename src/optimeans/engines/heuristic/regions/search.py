@@ -87,7 +87,9 @@ class RegionalSearch:
     def _opening(self) -> Steps[Found]:
         """One try for a feasible partition: by mending, by a whole descent, or the fallback."""
         whole_descents = self._custom or self._model.n_clusters <= _MOST_TRIED
-        if self._failures % _MENDING_TURN == 0 or not whole_descents:
+        # A draft that heeds no links breaks too many of them to be mended quickly.
+        first_turn = int(self._breeds and len(self._piece.apart) > len(self._draft))
+        if self._failures % _MENDING_TURN == first_turn or not whole_descents:
             draft = yield from mended(self._piece, self._draft, self._rng)
             self._draft = draft.labels
             found = Found(np.inf if draft.broken.any() else 0.0, draft.labels)

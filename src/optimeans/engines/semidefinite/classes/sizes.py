@@ -6,6 +6,7 @@ import numpy as np
 
 from optimeans.common.arrays import Floats, Ints
 from optimeans.model import Model
+from optimeans.model.weights import cluster_weights
 
 _MOST_CLASSES, _MOST_ENTRIES = 12, 6e6
 _WIDEST_WEIGHTS = 1e4
@@ -30,7 +31,8 @@ class SizeClasses(NamedTuple):
         even = 0 < model.weight.max() <= _WIDEST_WEIGHTS * model.weight.min()
         if most_classes < 2 or not even or not model.cluster_kind.any():
             return None
-        ranges, of_cluster = np.unique(_cluster_weights(model), axis=0, return_inverse=True)
+        ranges = cluster_weights(model, most_spread=1 + 1e-9)
+        ranges, of_cluster = np.unique(ranges, axis=0, return_inverse=True)
         (lightest, heaviest), of_cluster = ranges.T.copy(), of_cluster.ravel()
         if len(ranges) < 2 or (lightest > heaviest).any():
             return None
@@ -41,24 +43,3 @@ class SizeClasses(NamedTuple):
             lightest, heaviest = np.delete(lightest, nearest + 1), np.delete(heaviest, nearest + 1)
             of_cluster -= of_cluster > nearest
         return cls(of_cluster, lightest, heaviest)
-
-
-def _cluster_weights(model: Model) -> Floats:
-    """The least and most for each cluster, by the totals that are in proportion to the weights."""
-    n, k, weight = model.n_blocks, model.n_clusters, model.weight
-    least, most = np.full(k, weight.min() / weight.mean()), np.full(k, float(n))
-    for values, lower, upper in zip(model.values.T, model.lower.T, model.upper.T, strict=True):
-        rate = weight / weight.mean() / values if values.min() > 1e-100 * values.max() > 0 else None
-        if rate is not None and rate.max() < rate.min() * (1 + 1e-9):
-            lower, upper = np.clip([lower, upper], 0, 2 * values.sum())
-            least = np.maximum(least, lower * rate.min())
-            most = np.minimum(most, upper * rate.max())
-    rounding = 8 * (len(model.block_of_row) + 16) * np.finfo(float).eps
-    least, most = least * (1 - rounding), most * (1 + rounding)
-    # The other clusters hold the rest.
-    return np.column_stack(
-        [
-            np.maximum(least, most + n * (1 - rounding) - most.sum() * (1 + rounding)),
-            np.minimum(most, least + n * (1 + rounding) - least.sum() * (1 - rounding)),
-        ]
-    )
