@@ -20,6 +20,9 @@ _SHARED_NODE_BLOCKS = 300
 _HEAD_START = 0.02
 """Nominal seconds. It closes easy cases so soon that the others, which start mostly in Python,
 would only keep the interpreter's lock from it."""
+_EASY_BLOCKS = 600
+_WAIT_PER_CUBE = 1e-9
+"""On thousands of rows its first bound takes about so long, so its rival has as long first."""
 _UNBRANCHED_PACE = 0.03
 
 
@@ -27,6 +30,7 @@ class SemidefiniteEngine(TreeEngine):
     node_type = SemidefiniteNode
     work = staticmethod(work_on)
     most_running = math.inf
+    _n_blocks, _wait = 0, 0.0
 
     @classmethod
     def entering(cls, model: Model, request: Request) -> Self | None:
@@ -38,9 +42,12 @@ class SemidefiniteEngine(TreeEngine):
                     f"there are {model.n_blocks:,}; without it, the default method gives a "
                     "partition and a bound"
                 )
-        elif not request.races(model.n_blocks):
+        elif request.method != "auto" or model.n_blocks > _MOST_BLOCKS:
             return None
         engine = cls(request)
+        engine._n_blocks, engine.grace = model.n_blocks, 0.2 + 1.5e-6 * model.n_blocks**2
+        if not (request.races(model.n_blocks) or request.certificate):
+            engine._wait = _WAIT_PER_CUBE * model.n_blocks**3
         engine.fills_cores = request.remote or model.n_blocks > _SHARED_NODE_BLOCKS
         if not request.remote:
             engine.most_running = max(1, _MEMORY_SHARE * available_memory() // _node_bytes(model))
@@ -51,8 +58,10 @@ class SemidefiniteEngine(TreeEngine):
         return super().next_task(best, free_cores) if has_room else None
 
     def promise(self, standing: Standing) -> float | None:
+        if standing.rival_bound is not None and standing.rival_effort < self._wait:
+            return None
         starting = standing.best.labels is not None and standing.effort < _HEAD_START
-        return math.inf if starting else super().promise(standing)
+        return math.inf if starting and self._n_blocks <= _EASY_BLOCKS else super().promise(standing)
 
 
 def _node_bytes(model: Model) -> float:
