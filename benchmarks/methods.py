@@ -42,7 +42,7 @@ def main():
                 least, best = seconds, method
         ratios.append(auto / least)
         slow_ratios += ratios[-1:] * (auto > 1)
-        print(f"{case.name:36} {auto:7.3f} s, {best:8} {least:7.3f} s {ratios[-1]:5.2f}", flush=True)
+        print(f"{case.name:36} {auto:7.3f} {best:8} {least:7.3f} {ratios[-1]:5.2f}", flush=True)
     print(f"geometric mean of {len(ratios)}: {statistics.geometric_mean(ratios):.2f}")
     print(f"worst on a case over 1 s: {max(slow_ratios, default=1):.2f}")
 

@@ -28,16 +28,6 @@ def test_a_small_csv_pays_for_no_other_format():
     assert not modules & {"pandas", "pyarrow", "openpyxl", "matplotlib", "sklearn"}
 
 
-def test_compiling_is_announced_once(capsys):
-    import numba
-
-    from optimeans.cli.first_run import announcing
-
-    with announcing(with_helper=True):
-        assert numba.njit(lambda: 1)() + numba.njit(lambda: 2)() == 3
-    assert capsys.readouterr().err.count("compiling") == 1
-
-
 @pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
 def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_best_partition():
     np.savetxt("hard.txt", np.random.default_rng(0).normal(size=(300, 8)))

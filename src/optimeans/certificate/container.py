@@ -64,9 +64,9 @@ def write(path: Location, content: dict[str, Any]) -> None:
     text = json.dumps(content, default=set_aside, separators=(",", ":"), allow_nan=False).encode()
     array_bytes = sum(array.nbytes for array in arrays)
     # A file is of the lowest version that can hold it, so that older checkers read what they can.
-    leaves = content.get("leaves")
-    kinds = (leaf.keys() for leaf in leaves if isinstance(leaf, dict)) if type(leaves) is list else ()
-    version = 2 if any(fields & {"prices", "classes"} for fields in kinds) else 1
+    leaves = content["leaves"] if isinstance(content.get("leaves"), list) else []
+    fields = {name for leaf in leaves if isinstance(leaf, dict) for name in leaf}
+    version = 2 if fields & {"prices", "classes"} else 1
     head = f"optimeans certificate {version}\n{len(text)} {array_bytes}\n".encode()
     _refuse_oversized(len(head) + len(text) + array_bytes + _CHECKSUM_BYTES, len(text))
     checksum = hashlib.sha256()

@@ -62,8 +62,7 @@ def run(
 
     front, X = None, data.space.X
     options |= {"sample_weight": rules.weight, "metric": data.space.metric}
-    searching = _searching(options, search.scheduler, races=centers is None)
-    with reworded(rules.for_count(counts.start)), searching as options:
+    with reworded(rules.for_count(counts.start)), _searching(options, search.scheduler) as options:
         from optimeans import assign, pareto_front, solve
 
         constraints = _constraints(rules, counts.start)
@@ -135,19 +134,13 @@ def _options(flags: SearchFlags) -> dict[str, Any]:
 
 
 @contextmanager
-def _searching(
-    options: dict[str, Any], scheduler: str | None, races: bool
-) -> Iterator[dict[str, Any]]:
+def _searching(options: dict[str, Any], scheduler: str | None) -> Iterator[dict[str, Any]]:
     """The options, with the progress shown and the cluster of machines connected."""
-    from optimeans.cli.first_run import announcing
     from optimeans.cli.progress import watching
-    from optimeans.solver.options import Options
+    from optimeans.solver.compiling import announcing
 
-    races &= options["method"] == "auto" and not options["certificate"]
     with ExitStack() as stack:
-        stack.enter_context(
-            announcing(with_helper=races and Options(n_jobs=options["n_jobs"]).cores > 1)
-        )
+        stack.enter_context(announcing())
         if scheduler:
             from optimeans.solver.cluster import connect
 

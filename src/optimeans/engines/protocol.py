@@ -105,6 +105,9 @@ class Engine(ABC):
     """Its tasks can be pickled, run on another machine, and run again if that machine is lost."""
     fills_cores = False
     """It can use cores that are left idle, so the others may not exceed their shares."""
+    head_start = 0.0
+    """Nominal seconds for which the later provers of the roster wait. An easy case then needs
+    neither their kernels nor their turns at the interpreter's lock."""
     suffices = False
     """It will finish this proof alone, so the later engines of the roster are not even built."""
 
@@ -121,7 +124,10 @@ class Engine(ABC):
         return 1.0
 
     def load_kernels(self) -> None:  # noqa: B027
-        """Load or compile, off the clock, any kernels that only some inputs need."""
+        """Load or compile what its first tasks need. It is called just before the first.
+
+        Numba does both under one lock, so a task that did so would hold up the other engines.
+        """
 
     def suggest(self, hint: Ints) -> None:  # noqa: B027
         """Take a hint from another engine."""

@@ -76,8 +76,6 @@ def _assign(
     scheduler = Scheduler(model, options.request, roster=[AssignmentEngine])
     race = Race(model, scheduler, replace(options, executor=None), clock)
     race.reserve = min(clock.elapsed - began, 0.1 * options.seconds)
-    with clock.loading():
-        scheduler.engines[0].load_kernels()
     if start is not None:
         race.offer(start[np.unique(model.block_of_row, return_index=True)[1]])
     with clock.enforced():

@@ -51,6 +51,7 @@ class Race:
         self._model, self._scheduler = model, scheduler
         self._options, self._clock = options, clock
         self._running: dict[Future[Any], tuple[Engine, Pool]] = {}
+        self._loaded: set[Engine] = set()
         self._reported = -np.inf
 
     @property
@@ -143,10 +144,17 @@ class Race:
                 pool = remote if engine.portable else local
                 taken = sum(place is pool for _, place in self._running.values())
                 if (free := pool.cores - taken) > 0 and (task := engine.next_task(self.best, free)):
+                    self._load(engine)
                     job: Any = partial(task, self._model) if pool is local else task
                     self._running[pool.submit(job)] = engine, pool
                     dealt = True
                     break
+
+    def _load(self, engine: Engine) -> None:
+        if engine not in self._loaded:
+            self._loaded.add(engine)
+            with self._clock.loading():
+                engine.load_kernels()
 
     def _collect(self) -> None:
         timeout = min(_POLL_SECONDS, max(self._clock.remaining, 0.01))

@@ -44,8 +44,11 @@ class Scheduler:
 
     def by_priority(self, best: Incumbent) -> list[Engine]:
         """The engines that may have a core, the most deserving first."""
-        had = {}
+        had, has_leader = {}, False
         for engine in self.engines:
+            if engine.proves and has_leader:
+                continue
+            has_leader |= self._effort[engine] < engine.head_start
             if (share := engine.promise(self._standing(engine, best))) == math.inf:
                 return [engine]
             if share is not None:

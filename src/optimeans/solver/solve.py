@@ -20,7 +20,6 @@ from optimeans.solver.race import Goal, Race
 from optimeans.solver.recorder import record, refuse_uncertifiable
 from optimeans.solver.result import Progress, Result, Status, StopReason
 from optimeans.solver.scheduler import Scheduler
-from optimeans.solver.warm_up import warm_up
 
 CONFLICT_SECONDS = 10.0
 """The most that is spent on making a conflict smaller."""
@@ -57,8 +56,6 @@ def solve_problem(
     race = Race(model, scheduler, options, clock)
     # Finishing passes over the rows about as often as building the model did.
     race.reserve = min(2.5 * (clock.elapsed - began), 0.1 * options.seconds)
-    with clock.loading():
-        warm_up(options, scheduler.engines)
     race.goal = goal
     if not options.certificate:
         race.known_bound = max(spectral_bound(model), model.cost_bound(known.lower_bound))

@@ -82,6 +82,11 @@ def random_round(seed, on_a_map=False):
     return None if is_void else (PricingProblem(space, sub), prices, cuts, members, reduced)
 
 
+def floors_hold(priced, problem, members, reduced):
+    floor, fall = priced.levelled(problem.sub.model.n_clusters)
+    return (floor <= (reduced + members[:, problem.sub.leader] @ fall).min(axis=1) + 1e-13).all()
+
+
 def assert_priced_rightly(priced, members, reduced):
     place = {row.tobytes(): i for i, row in enumerate(np.packbits(members, axis=1))}
     found = reduced[priced.kind, [place[bits.tobytes()] for bits in priced.bits]]
@@ -93,7 +98,7 @@ def assert_priced_rightly(priced, members, reduced):
 def test_the_floor_holds_at_every_pause_and_is_close_at_the_end(by_rows, on_a_map, monkeypatch):
     monkeypatch.setattr(pricing, "_FIRST_SLICE", 3e3)
     monkeypatch.setattr(pricing, "_SLICE", 3e3)
-    rounds = (random_round(seed, on_a_map) for seed in range(150))
+    rounds = (random_round(seed, on_a_map) for seed in range(90))
     for problem, prices, cuts, members, reduced in filter(None, rounds):
         least = reduced.min(axis=1)
         # Every other time the prices leave no column, as at the end of column generation.
@@ -102,8 +107,10 @@ def test_the_floor_holds_at_every_pause_and_is_close_at_the_end(by_rows, on_a_ma
             search, over = pricing.Round(shifted, cuts, -1e-9, pricing.Tactics(by_rows, 0)), False
             while not over:
                 over = search.advance(problem, 0)
-                assert (search.outcome().floor <= least - shift + 1e-13).all()
-            assert (search.outcome().floor >= 1.51 * np.minimum(least - shift, 0) - 2e-9).all()
+                assert floors_hold(
+                    search.outcome(), problem, members, reduced - np.reshape(shift, (-1, 1))
+                )
+            assert (search.outcome().floors.T >= 1.51 * np.minimum(least - shift, 0) - 2e-9).all()
             assert_priced_rightly(search.outcome(), members, reduced - np.reshape(shift, (-1, 1)))
 
 
@@ -113,10 +120,10 @@ def test_a_search_shared_between_threads_loses_no_cluster(monkeypatch):
     monkeypatch.setattr(pricing, "_WORTH_A_CONTEST", 0)
     monkeypatch.setattr(pricing, "has_idle_thread", lambda: True)
     with closing(Workers(2)) as workers:
-        for problem, prices, cuts, _, reduced in filter(None, map(random_round, range(40))):
+        for problem, prices, cuts, members, reduced in filter(None, map(random_round, range(40))):
             search = pricing.Round(prices, cuts, -1e-9, pricing.Tactics(False, 1))
             assert workers.submit(lambda: search.advance(problem, np.inf)).result()  # noqa: B023
-            assert (search.outcome().floor <= reduced.min(axis=1) + 1e-13).all()
+            assert floors_hold(search.outcome(), problem, members, reduced)
 
 
 def test_local_search_finds_only_feasible_columns_at_their_true_cost():

@@ -3,18 +3,18 @@
 from functools import cache
 from typing import Self
 
-import numpy as np
-
 from optimeans.constraints import Connected, Size
-from optimeans.engines.protocol import Incumbent, Request, Standing
+from optimeans.engines.protocol import Request, Standing
+from optimeans.engines.rehearsal import rehearse
 from optimeans.engines.tree.engine import TreeEngine
-from optimeans.engines.tree.node import Limits
-from optimeans.model import Model, Problem, build_model
+from optimeans.model import Model
 from .node import ColumnNode, work_on
-from .prospects import MOST_BLOCKS, is_favourite, suits_branching
+from .prospects import LARGE, MOST_BLOCKS, is_favourite, suits_branching
 
 _WAIT = 0.25
 """Nominal seconds. Where it is not the favourite, it starts once its rival has had so much."""
+_TRUST = 1.5
+"""Nominal seconds for which the favourite has no rival. Then its lead in effort fades."""
 
 
 class ColumnEngine(TreeEngine):
@@ -40,22 +40,22 @@ class ColumnEngine(TreeEngine):
             return None
         engine = cls(request, on_a_map=bool(model.graphs))
         engine._is_favourite, engine.grace = is_favourite(model), 0.2 + 5e-4 * model.n_blocks
+        if engine._is_favourite:  # on more rows, other bounds come sooner
+            engine.fills_cores, engine.head_start = True, _TRUST * (model.n_blocks <= LARGE)
         return engine
 
     def promise(self, standing: Standing) -> float | None:
+        share = super().promise(standing) or 0.0
+        if self._is_favourite:  # its bound may lag until pricing has found the last columns
+            return max(3 * share, 6 * _TRUST / (_TRUST + standing.effort))
         waiting = standing.rival_bound is not None and standing.rival_effort < _WAIT
-        if waiting and not (self._is_favourite or standing.effort):
-            return None
-        return (super().promise(standing) or 0.0) * (3 if self._is_favourite else 1)
+        return None if waiting and not standing.effort else share
 
     def load_kernels(self) -> None:
-        if self._is_favourite:
-            _rehearse(self._on_a_map)
+        _rehearse(self._on_a_map)
 
 
 @cache
 def _rehearse(on_a_map: bool) -> None:
-    X = np.random.default_rng(0).random((10, 3))
-    ring = [Connected([(row, (row + 1) % 10) for row in range(10)])] if on_a_map else []
-    model = build_model(Problem.checked(X, 5, [Size(max=2), *ring]))
-    work_on(model, ColumnNode(), Limits(Incumbent(), np.inf, 1e-3))
+    ring = [Connected([(row, (row + 1) % 12) for row in range(12)])] if on_a_map else []
+    rehearse(lambda _: ColumnEngine(Request()), 6, [Size(max=2), *ring])

@@ -42,13 +42,17 @@ def is_favourite(model: Model) -> bool:
     n, k = model.n_blocks, model.n_clusters
     if model.graphs or n > LARGE:  # that bound knows no map, and is slow to come
         return True
-    is_many = n > 40 and k >= (6 if is_tight(model) else 10)
-    return is_many and (n < 12 * k or dimension(model) < 3.5)
+    is_tiny, tight = n <= 40, is_tight(model)
+    if not is_tiny and k >= (6 if tight else 10) and n <= 20 * k:
+        return True
+    # Few rows in a few free clusters are as quick by the other, which takes less to load.
+    is_easy = is_tiny or (k < 4 and n < 200 and not tight)
+    return not is_easy and dimension(model) < (3.5 if k >= 6 else 3)
 
 
 def suits_tiles(model: Model) -> bool:
-    """Where a tree is tried, tiles are for an early bound. They are the only one to see sizes."""
+    """Where a tree is tried, tiles are for an early bound. Beyond, nothing else sees sizes."""
     n, k = model.n_blocks, model.n_clusters
     if not 1 < k < n / 2 or n <= (3 * LARGE if suits_branching(model) else LARGE):
         return False
-    return dimension(model) <= 4 or (is_tight(model) and n <= 200 * LARGE)
+    return dimension(model) <= 4 or (is_tight(model) and MOST_BLOCKS < n <= 200 * LARGE)

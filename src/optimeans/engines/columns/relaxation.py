@@ -91,15 +91,14 @@ class Relaxation:
         self.exact_work, self._local_rounds = pricing.work, 0
         self._complete = self.loss < self._room(goal)
 
-        (floor, fall), prices, cuts = priced.levelled(space.n_clusters), pricing.prices, pricing.cuts
+        prices, cuts = pricing.prices, pricing.cuts
+        floor, fall = priced.levelled(space.n_clusters)
         block, floor = prices.block.copy(), prices.place + floor
         lowered = problem.sub.leader[fall > 0]
         block[lowered] = np.nextafter(block[lowered] - fall[fall > 0], -np.inf)
         if space.at_most:  # a cluster may be empty, which costs nothing
             floor = np.minimum(floor, 0)
-        parts = np.hstack(
-            [block, space.classes.n_clusters * floor, -prices.penalty * cuts.limit]
-        )
+        parts = np.hstack([block, space.classes.n_clusters * floor, -prices.penalty * cuts.limit])
         bound = space.true_bound(math.fsum(parts) - 1e-15 * np.abs(parts).sum())
         return Evidence(bound, pricing, block, floor)
 

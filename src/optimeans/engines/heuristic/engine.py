@@ -1,6 +1,7 @@
 """The search as an engine: it runs in slices, takes hints, and knows when to give up."""
 
 from collections import deque
+from functools import cache
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from optimeans.common.arrays import Ints
 from optimeans.common.threads import checkpoint
 from optimeans.engines.protocol import Engine, Incumbent, Report, Request, Standing, Task
+from optimeans.engines.rehearsal import rehearse
 from optimeans.feasibility.last_resort import LastResort
 from optimeans.model import Model
 from .descent import Steps
@@ -15,7 +17,7 @@ from .evolution import Evolution
 from .pacing import PROGRESS, Pacing
 from .partition import NOISE
 from .piece import Piece, is_free
-from .regions.rehearsal import rehearse
+from .regions.rehearsal import rehearse_regions
 from .regions.search import RegionalSearch, is_regional
 from .sides import Sides
 from .starts.sequence import constructed
@@ -74,7 +76,9 @@ class HeuristicEngine(Engine):
 
     def load_kernels(self) -> None:
         if is_regional(self._model):
-            rehearse(is_free(self._model))
+            rehearse_regions(is_free(self._model))
+        else:
+            _rehearse()
 
     def suggest(self, hint: Ints) -> None:
         self._hints.append(hint)
@@ -151,3 +155,8 @@ class HeuristicEngine(Engine):
         return (
             RegionalSearch(model, piece, starts, rng) if regional else Evolution(piece, rng, model)
         )
+
+
+@cache
+def _rehearse() -> None:
+    rehearse(lambda model: HeuristicEngine(model, 0, alone=True))

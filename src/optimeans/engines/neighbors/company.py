@@ -71,10 +71,12 @@ def choose(model: Model, terms: Terms, rows: slice) -> Choices:
     return Choices(rows, paid, level, float(share.sum()))
 
 
-def _least_means(cost: Floats, weight: Floats, terms: Terms, rounding: float, size: float) -> Floats:
+def _least_means(
+    cost: Floats, weight: Floats, terms: Terms, rounding: float, size: float
+) -> Floats:
     """From each block's own entry and then its cheapest, in order: its mean, level and share.
 
-    For any level up to the last entry, a cluster at best has all the entries below it, and no other.
+    For any level up to the last entry, a cluster at best has just the entries below it.
     """
     blocks, held, last = np.arange(len(cost)), weight.cumsum(axis=1), cost.shape[1] - 1
     means = ((cost * weight).cumsum(axis=1) + terms.fee) / np.maximum(held, 1e-100)

@@ -40,7 +40,9 @@ class NeighborEngine(Engine):
             return None
         if not _FEWEST_BLOCKS <= n <= _MOST_BLOCKS or d <= _FEW_AXES or not 1 < k < n:
             return None
-        return cls(model) if k >= _MANY_CLUSTERS or cluster_weights(model).min() > n / k / 2 else None
+        return (
+            cls(model) if k >= _MANY_CLUSTERS or cluster_weights(model).min() > n / k / 2 else None
+        )
 
     def promise(self, standing: Standing) -> float:
         grace = _LEAST_PASSES * self._model.n_blocks * self._row_seconds

@@ -1,9 +1,11 @@
 """Hands out the repetitive search in slices, and shares a long step between cores."""
 
 import math
+from functools import cache
 from typing import NamedTuple, Self
 
 from optimeans.engines.protocol import Engine, Incumbent, Report, Request, Standing, Task
+from optimeans.engines.rehearsal import rehearse
 from optimeans.model import Model
 from .repetition import Found, Repetition
 from .search import Search
@@ -52,6 +54,9 @@ class RepetitiveEngine(Engine):
             request.races(model.n_blocks) and not request.certificate
         )
         return cls(model, request) if wanted else None
+
+    def load_kernels(self) -> None:
+        _rehearse()
 
     def promise(self, standing: Standing) -> float:
         best, _, rival_effort, rival_bound, _ = standing
@@ -141,3 +146,8 @@ class RepetitiveEngine(Engine):
             return Report(effort)
         self._reported = found
         return Report(effort, [repetition.partition(found.labels)])
+
+
+@cache
+def _rehearse() -> None:
+    rehearse(lambda model: RepetitiveEngine(model, Request()))

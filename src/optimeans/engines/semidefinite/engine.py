@@ -1,11 +1,13 @@
 """Branch and cut on the semidefinite relaxation."""
 
 import math
+from functools import cache
 from typing import Self
 
 from optimeans.common.arrays import Ints
 from optimeans.common.machine import available_memory
 from optimeans.engines.protocol import Incumbent, Request, Standing, Task
+from optimeans.engines.rehearsal import rehearse
 from optimeans.engines.tree.engine import TreeEngine
 from optimeans.engines.tree.node import Limits
 from optimeans.model import Model
@@ -17,9 +19,8 @@ _BYTES_PER_PAIR, _BYTES_PER_TERM = 60, 90
 _MEMORY_SHARE = 0.5
 """Of the machine's memory, for the nodes that are worked on at once."""
 _SHARED_NODE_BLOCKS = 300
-_HEAD_START = 0.02
-"""Nominal seconds. It closes easy cases so soon that the others, which start mostly in Python,
-would only keep the interpreter's lock from it."""
+_ALONE = 0.02
+"""Nominal seconds in which even the heuristic waits, since it starts mostly in Python."""
 _EASY_BLOCKS = 600
 _WAIT_PER_CUBE = 1e-9
 """On thousands of rows its first bound takes about so long, so its rival has as long first."""
@@ -30,7 +31,7 @@ class SemidefiniteEngine(TreeEngine):
     node_type = SemidefiniteNode
     work = staticmethod(work_on)
     most_running = math.inf
-    _n_blocks, _wait = 0, 0.0
+    _wait = 0.0
 
     @classmethod
     def entering(cls, model: Model, request: Request) -> Self | None:
@@ -45,7 +46,9 @@ class SemidefiniteEngine(TreeEngine):
         elif request.method != "auto" or model.n_blocks > _MOST_BLOCKS:
             return None
         engine = cls(request)
-        engine._n_blocks, engine.grace = model.n_blocks, 0.2 + 1.5e-6 * model.n_blocks**2
+        engine.grace = 0.2 + 1.5e-6 * model.n_blocks**2
+        if model.n_blocks <= _EASY_BLOCKS:
+            engine.head_start = _ALONE + 4e-4 * model.n_blocks
         if not (request.races(model.n_blocks) or request.certificate):
             engine._wait = _WAIT_PER_CUBE * model.n_blocks**3
         engine.fills_cores = request.remote or model.n_blocks > _SHARED_NODE_BLOCKS
@@ -60,8 +63,16 @@ class SemidefiniteEngine(TreeEngine):
     def promise(self, standing: Standing) -> float | None:
         if standing.rival_bound is not None and standing.rival_effort < self._wait:
             return None
-        starting = standing.best.labels is not None and standing.effort < _HEAD_START
-        return math.inf if starting and self._n_blocks <= _EASY_BLOCKS else super().promise(standing)
+        is_easy = self.head_start > 0 and standing.best.labels is not None
+        return math.inf if is_easy and standing.effort < _ALONE else super().promise(standing)
+
+    def load_kernels(self) -> None:
+        _rehearse()
+
+
+@cache
+def _rehearse() -> None:
+    rehearse(lambda _: SemidefiniteEngine(Request()))
 
 
 def _node_bytes(model: Model) -> float:

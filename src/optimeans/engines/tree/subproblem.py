@@ -105,7 +105,9 @@ def _loosest_bounds(model: Model) -> tuple[Floats, Floats]:
     if model.at_most:
         return model.lower[0], model.upper[0]
     k, whole, size = model.n_clusters, model.values.sum(axis=0), np.abs(model.values).sum(axis=0)
-    lower, upper = np.clip([model.lower, model.upper], -2 * size, 2 * size)  # no total is so far out
+    lower, upper = np.clip(
+        [model.lower, model.upper], -2 * size, 2 * size
+    )  # no total is so far out
     terms = np.vstack([model.values, lower, upper])
     exact = (terms == np.floor(terms)).all(axis=0) & (k * size < 2.0**51)
     rounding = np.where(exact, 0, (1e-12 + 4 * k * k * np.finfo(float).eps) * size)

@@ -21,7 +21,6 @@ from optimeans.solver.race import Race
 from optimeans.solver.result import Result
 from optimeans.solver.scheduler import Scheduler
 from optimeans.solver.solve import Known
-from optimeans.solver.warm_up import warm_up
 
 _MANY_COUNTS, _SMALL_CLUSTER = 3, 12
 _MOST_SEARCHES = 8
@@ -50,8 +49,6 @@ def solve_at_once(
     scheduler = Scheduler(model, options.request, roster=roster)
     race = Race(model, scheduler, options, clock)
     race.known_bound = max(race.known_bound, model.cost_bound(known.lower_bound))
-    with clock.loading():
-        warm_up(options, scheduler.engines)
     if known.labels is not None:
         count = int(np.clip(known.labels.max() + 1, fewest, problem.n_clusters))
         if (hint := block_labels(model.with_count(count), known.labels)) is not None:

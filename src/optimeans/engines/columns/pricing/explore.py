@@ -1,7 +1,7 @@
 """Depth-first branch and bound over clusters: on boxes or bands while they matter, then on items.
 
 Whenever it pauses, no cluster's reduced cost is below the least of `proven`, the floors of its
-items and the open nodes' bounds. Near a column that it has found, it looks only for much better ones.
+items and the open nodes' bounds. Near a column that it has found, it seeks only much better ones.
 """
 
 from typing import Any

@@ -59,7 +59,7 @@ class Search:
 
     @property
     def floors(self) -> Floats:
-        """For each item, and then for all. A cluster's reduced cost is at least the least that applies."""
+        """For each item, and then for all: a row of `Priced.floors`."""
         still_open = self._stack.nodes["bound"][: self.n_open]
         return np.append(self._found.floor, still_open.min(initial=self._state["proven"][0]))
 

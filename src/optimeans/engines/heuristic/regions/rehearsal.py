@@ -14,7 +14,7 @@ from .jumps import jumped
 
 
 @cache
-def rehearse(free: bool) -> None:
+def rehearse_regions(free: bool) -> None:
     rng, n_totals = np.random.default_rng(0), int(not free)
     bounds = np.full((2, 3, n_totals), 4.0)
     piece = Piece.unlinked(

@@ -4,14 +4,13 @@ from dataclasses import dataclass, field
 from functools import cache
 from typing import Self
 
-import numpy as np
-
 from optimeans.constraints import Size
 from optimeans.engines.protocol import Incumbent, Request, Standing
+from optimeans.engines.rehearsal import rehearse
 from optimeans.engines.tree.engine import TreeEngine
 from optimeans.engines.tree.node import Limits, Node, Outcome, any_open_pair, without_relaxation
 from optimeans.engines.tree.subproblem import Subproblem
-from optimeans.model import Model, Problem, build_model
+from optimeans.model import Model
 from ..branching import has_stalled, most_telling
 from ..relaxation.objective import Objective
 from ..rounding import round_to_labels
@@ -97,7 +96,4 @@ class ClassEngine(TreeEngine):
 
 @cache
 def _rehearse() -> None:
-    X = np.random.default_rng(0).random((10, 3))
-    model, labels = build_model(Problem.checked(X, 2, [Size(max=[3, 7])])), np.arange(10) // 3 > 0
-    best = Incumbent(labels.astype(np.int64), model.cost(labels.astype(np.int64)))
-    work_on(model, ClassNode(), Limits(best, np.inf, 0.02))
+    rehearse(lambda _: ClassEngine(Request()), 2, [Size(max=[6, 8])])
