@@ -110,7 +110,7 @@ def test_the_floor_holds_at_every_pause_and_is_close_at_the_end(by_rows, on_a_ma
                 assert floors_hold(
                     search.outcome(), problem, members, reduced - np.reshape(shift, (-1, 1))
                 )
-            assert (search.outcome().floors.T >= 1.51 * np.minimum(least - shift, 0) - 2e-9).all()
+            assert (1.51 * np.minimum(least - shift, 0) - 2e-9 <= search.outcome().floors.T).all()
             assert_priced_rightly(search.outcome(), members, reduced - np.reshape(shift, (-1, 1)))
 
 

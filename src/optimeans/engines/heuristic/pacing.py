@@ -30,7 +30,8 @@ class Pacing:
         """How long a search by regions deserves to go on after a success, at the least."""
         if regional:
             self._patience = self._budget = np.inf
-            self._stale_seconds = self.grace if alone else np.inf
+            # Unequal loads make a packing, whose gains are far between.
+            self._stale_seconds = self.grace * (1 if plain else 3) if alone else np.inf
         if k in (1, n):
             self._patience = 0
         elif not alone and n > 12:
