@@ -63,7 +63,7 @@ class TileEngine(Engine):
         assert self._start is not None
         k, self._priced = self._model.n_clusters, []
         value = self._prices.block.sum() + k * self._prices.place
-        self._slack = max(0.25 * loss, 0.1 * (self._cost - value), 0.25 * _CLOSE * self._cost)
+        self._slack = max(0.6 * loss, 0.1 * (self._cost - value), 0.25 * _CLOSE * self._cost)
         tiles = self._start.tiles
         self._tasks = [Task(price_tile, (self._prices, tile, -self._slack / k)) for tile in tiles]
 
@@ -73,9 +73,10 @@ class TileEngine(Engine):
         self.lower_bound = max(self.lower_bound, proven_bound(space, prices, floor))
         self._loss = -k * min(tile.reduced_cost.min(initial=0) for tile in self._priced)
         gap = self._cost + self._model.inner_cost - self.lower_bound
-        if self._loss < 3 * self._gain < np.inf:
+        # There is time for few rounds, so a step must not lose much more than it gains.
+        if self._loss < 1.5 * self._gain < np.inf:
             self._reach = min(2 * self._reach, 100)
-        elif self._loss > 30 * self._gain:
+        elif self._loss > 3 * self._gain:
             self._reach = max(self._reach / 1.5, 0.01)
         if max(self._loss, 3 * self._gain) < max(0.1 * gap, _CLOSE * self._cost):
             if prices.n_axes < min(space.points.shape[1], _MOST_AXES):
