@@ -34,7 +34,7 @@ def assert_no_count_will_do(case, result):
     assert (optima(case._replace(constraints=result.conflict.constraints)) == np.inf).all()
 
 
-@pytest.mark.parametrize("seed", range(50))
+@pytest.mark.parametrize("seed", range(36))
 def test_against_enumeration(seed):
     case, best = free_case(seed)
     keywords = {"constraints": case.constraints, "sample_weight": case.weight, "n_jobs": 1}

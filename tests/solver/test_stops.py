@@ -26,7 +26,7 @@ from optimeans import (
 from optimeans.solver.clock import Clock
 
 HARD = np.random.default_rng(0).normal(size=(300, 8))
-METHODS = ["auto", "rbba", "sdp"]
+METHODS = ["auto", "rbba", "sdp", "columns"]
 
 
 def our_threads():

@@ -4,9 +4,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Self
 
+from optimeans.common.wording import counted
 from optimeans.conflicts.islands import islands_named
 from optimeans.conflicts.parts import known_rows
-from optimeans.conflicts.words import MOST_LISTED, Words, counted, listed
+from optimeans.conflicts.words import MOST_LISTED, Words, listed
 from optimeans.constraints import CannotLink, Connected, Constraint, Labels, MustLink
 from optimeans.model import Problem
 

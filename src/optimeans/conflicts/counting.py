@@ -5,8 +5,9 @@ from collections import defaultdict
 import numpy as np
 
 from optimeans.common.arrays import Floats
+from optimeans.common.wording import counted
 from optimeans.conflicts.evidence import Argument, Evidence
-from optimeans.conflicts.words import Words, counted, rows_listed
+from optimeans.conflicts.words import Words, rows_listed
 from optimeans.constraints import Capacity, Density, Size
 from optimeans.constraints.base import Neighbors, Totals
 from optimeans.model import Model, Problem

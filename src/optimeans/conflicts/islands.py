@@ -6,9 +6,10 @@ import numpy as np
 
 from optimeans.common.arrays import Floats, Ints
 from optimeans.common.graphs import components
+from optimeans.common.wording import counted
 from optimeans.conflicts.counting import rounding_of
 from optimeans.conflicts.evidence import Argument, Evidence
-from optimeans.conflicts.words import Words, counted, listed, rows_listed
+from optimeans.conflicts.words import Words, listed, rows_listed
 from optimeans.constraints import Capacity, Connected, Size
 from optimeans.constraints.base import Totals
 from optimeans.model import Model, Problem

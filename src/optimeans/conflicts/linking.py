@@ -5,8 +5,9 @@ from itertools import combinations
 import numpy as np
 
 from optimeans.common.arrays import Ints
+from optimeans.common.wording import counted
 from optimeans.conflicts.evidence import Argument, Evidence
-from optimeans.conflicts.words import counted, rows_listed
+from optimeans.conflicts.words import rows_listed
 from optimeans.constraints import Labels
 from optimeans.constraints.base import Apart
 from optimeans.model import Model, Problem

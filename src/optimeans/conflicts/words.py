@@ -19,7 +19,3 @@ def listed(items: Sequence[Words], count: int, separator: str = ", ") -> Words:
 
 def rows_listed(rows: Ints, separator: str = ", ") -> Words:
     return listed([(row,) for row in rows[:MOST_LISTED].tolist()], len(rows), separator)
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" + "s" * (count != 1)

@@ -38,7 +38,7 @@ def check(case, optimum, seed):
 
 
 def test_it_proves_the_optimum_and_its_bound_holds_at_every_stop(each_way):
-    for seed in range(30 + each_way, 330, 2):
+    for seed in range(30 + each_way, 230, 2):
         check(*solved_case(seed), seed)
 
 

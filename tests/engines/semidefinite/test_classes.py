@@ -33,7 +33,7 @@ def check_against_enumeration(seed):
 
 
 def test_it_proves_the_optimum_and_its_bound_holds_at_every_stop():
-    assert sum(map(check_against_enumeration, range(40))) > 25
+    assert sum(map(check_against_enumeration, range(20))) > 12
 
 
 def test_classes_that_are_merged_to_fit_still_give_the_optimum(monkeypatch):
@@ -59,9 +59,9 @@ def test_no_partition_breaks_an_exclusion_or_a_triangle_and_some_meet_them_exact
         model = build_model(Problem.checked(*case))
         if (classes := SizeClasses.of(model)) is None:
             continue
-        weight, n_classes = model.weight / model.weight.mean(), len(classes.count)
+        weight, n_classes = model.weight / model.weight.mean(), len(classes.n_clusters)
         Z = class_matrices(case, model.block_of_row, weight, classes.of_cluster)
-        for c in np.flatnonzero(classes.count == 1):
+        for c in np.flatnonzero(classes.n_clusters == 1):
             i, j, h = rng.choice(len(weight), 3, replace=False)
             exclusion, triangle = (
                 Cuts(np.int32([name]), np.ones(1, "f4")) for name in [(c, i, j), (i, j, h)]

@@ -5,7 +5,7 @@ import pytest
 from support.enumeration import partitions
 
 from optimeans import Capacity, Density, MustLink, Size
-from optimeans.engines.semidefinite.cuts import cliques, triangles
+from optimeans.engines.semidefinite.cuts import triangles
 from optimeans.engines.semidefinite.cuts.leaks import LeakCuts
 from optimeans.engines.semidefinite.cuts.ratios import RatioCuts
 from optimeans.engines.semidefinite.cuts.rows import LinearRows, most_terms
@@ -43,9 +43,8 @@ def excess(terms, Z):
     return np.bincount(terms.row, products, len(terms.limit)) - terms.limit
 
 
-@pytest.mark.parametrize("kind", [LinearRows, RatioCuts, cliques.CliqueCuts, LeakCuts])
-def test_a_family_cuts_off_no_partition(kind, monkeypatch):
-    monkeypatch.setattr(cliques, "_SHARE_IN_VIEW", 0.8)
+@pytest.mark.parametrize("kind", [LinearRows, RatioCuts, LeakCuts])
+def test_a_family_cuts_off_no_partition(kind):
     n_found, least_slack = 0, np.inf
     for seed in range(12):
         rng = np.random.default_rng(seed)
@@ -58,7 +57,7 @@ def test_a_family_cuts_off_no_partition(kind, monkeypatch):
         if not feasible or not len(names := family.violated(Z, np.empty(0), rng)):
             continue
         terms, n_found = family.terms(names), n_found + len(names)
-        if kind in (RatioCuts, cliques.CliqueCuts):
+        if kind is RatioCuts:
             assert (excess(terms, Z) > 0).all()
         for partition in matrices(np.array(feasible), weight):
             least_slack = min(least_slack, -excess(terms, partition).max())

@@ -3,13 +3,13 @@
 import math
 from collections.abc import Iterator
 from functools import cache
-from typing import NamedTuple, Self
+from typing import Self
 
 import numpy as np
 
-from optimeans.common.arrays import Ints
 from optimeans.common.threads import checkpoint
-from optimeans.engines.protocol import Engine, Incumbent, Report, Request, Standing, Task
+from optimeans.engines.programme import ProgrammeEngine, Slice
+from optimeans.engines.protocol import Request, Standing
 from optimeans.model import Model
 from .projection import is_exact, project, varying_column
 from .runs import Line
@@ -21,21 +21,9 @@ _FIRST_DRAFT = 0.2
 """Nominal seconds after which even a quick search offers a partition, in case time runs out."""
 
 
-class _Slice(NamedTuple):
-    effort: float
-    labels: Ints | None = None
-    bound: float | None = None
-    """Given once, at the end."""
-
-
-class LineEngine(Engine):
-    proves = False
-    """Its one bound comes at the start, so it is no rival by which the others should be paced."""
-
+class LineEngine(ProgrammeEngine):
     def __init__(self, model: Model, column: int) -> None:
-        self.suffices = is_exact(model)
-        self._slices = _solve(model, column)
-        self._busy = self._finished = False
+        super().__init__(_solve(model, column), suffices=is_exact(model))
 
     @classmethod
     def entering(cls, model: Model, request: Request) -> Self | None:
@@ -51,26 +39,12 @@ class LineEngine(Engine):
         # Where other constraints may hold, a partition that meets them comes first.
         return math.inf if self.suffices or not standing.effort else 1.0
 
-    def next_task(self, best: Incumbent, free_cores: int) -> Task | None:
-        if self._busy or self._finished:
-            return None
-        self._busy = True
-        return Task(lambda _: next(self._slices))
 
-    def absorb(self, outcome: _Slice) -> Report:
-        self._busy = False
-        found = [] if outcome.labels is None else [outcome.labels]
-        if outcome.bound is None:
-            return Report(outcome.effort, found)
-        self.lower_bound, self._finished = outcome.bound, True
-        return Report(outcome.effort, found, hints=() if self.suffices else found)
-
-
-def _solve(model: Model, column: int) -> Iterator[_Slice]:
+def _solve(model: Model, column: int) -> Iterator[Slice]:
     k, projection = model.n_clusters, project(model, column)
     effort = model.n_blocks * _SECONDS_PER_POINT
     if (n_points := len(projection.line.position)) <= k:
-        yield _Slice(effort, projection.labels(np.arange(n_points + 1), k), model.inner_cost)
+        yield Slice(effort, projection.labels(np.arange(n_points + 1), k), model.inner_cost)
         return
     search, reported = Search(projection.line, k), 0.0
     due = _FIRST_DRAFT if search.is_quick else 0.0
@@ -81,10 +55,10 @@ def _solve(model: Model, column: int) -> Iterator[_Slice]:
             draft = None
             if effort >= due:
                 draft, due = projection.labels(search.cuts, k), 4 * effort
-            yield _Slice(effort - reported, draft)
+            yield Slice(effort - reported, draft)
             reported = effort
     bound = model.inner_cost + projection.blocks_bound(search.bound)
-    yield _Slice(effort - reported, projection.labels(search.cuts, k), bound)
+    yield Slice(effort - reported, projection.labels(search.cuts, k), bound)
 
 
 @cache

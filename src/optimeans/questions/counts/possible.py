@@ -7,9 +7,10 @@ import numpy as np
 
 from optimeans.common.arrays import Bools, Floats, Ints
 from optimeans.common.supported import check_supported
+from optimeans.common.wording import counted
 from optimeans.conflicts.counting import too_few_neighbors
 from optimeans.conflicts.linking import apart_within_a_chain, find_clique
-from optimeans.conflicts.words import Words, counted
+from optimeans.conflicts.words import Words
 from optimeans.constraints import CannotLink, Capacity, Diameter, Labels, MustLink, Size, Split
 from optimeans.geometry import DistanceTable
 from optimeans.model import Model, Problem, build_model

@@ -112,8 +112,10 @@ class Search:
         part._state, part._scratch, part._stack = deepcopy(
             (self._state, self._scratch, self._stack)
         )
-        cost, bits, *by_item = self._found
-        part._found = Found(0 * cost, np.empty_like(bits), *map(np.copy, by_item))
+        cost, bits, around, floor, listed = self._found
+        part._found = Found(
+            0 * cost, np.empty_like(bits), around.copy(), floor.copy(), listed.copy()
+        )
         for first, search in enumerate((self, part)):
             search._state["depth"] = depth = len(range(first, count, 2))
             for array in search._stack:

@@ -66,7 +66,7 @@ def proven_bound(
     levels, company = np.zeros((2, len(split), n))
     if not np.isfinite(value + split.sum(dtype=np.float64)):
         return 0.0, levels
-    for c, count in enumerate(classes.count):
+    for c, count in enumerate(classes.n_clusters):
         checkpoint()
         part = split[c] * roots
         # A backward-stable eigensolver errs by a small multiple of n * eps * |M| in each value.

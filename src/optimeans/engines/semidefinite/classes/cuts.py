@@ -58,12 +58,12 @@ class Pool(NamedTuple):
         self, primal: Singles, weight: Singles, classes: SizeClasses, rng: np.random.Generator
     ) -> "Pool":
         n, renewed = len(weight), []
-        reach = np.minimum(n, 4 * classes.count * classes.heaviest + 30)
+        reach = np.minimum(n, 4 * classes.n_clusters * classes.heaviest + 30)
         for cuts, Z, n_groups in zip(self.triangles, primal, reach, strict=True):
             checkpoint()
-            found, depth = triangles.violated(Z, 1 / weight, int(rng.integers(2**62)))
+            found, depth = triangles.violated(Z, np.reciprocal(weight), int(rng.integers(2**62)))
             renewed.append(cuts.renewed(found, depth, int(_TRIANGLES_PER_GROUP * n_groups)))
-        alone = np.flatnonzero(classes.count == 1)
+        alone = np.flatnonzero(classes.n_clusters == 1)
         c, lightest = alone.repeat(_TRIED_PER_GROUP * n), classes.lightest.astype(np.float32)
         i, j = rng.integers(n, size=(2, len(c)))
         joined = np.tensordot(lightest, primal, 1)[i, j]
@@ -75,13 +75,13 @@ class Pool(NamedTuple):
 
     def merged(self, group: Ints, factor: float) -> "Pool":
         """A copy for when each old group has become part of `group[old]`, in another unit."""
-        kept, group, unit = [], group.astype(np.int32), np.float32(factor)
+        kept, new, unit = [], group.astype(np.int32), np.float32(factor)
         for names, multipliers in self.triangles:
-            (i, j, h), is_pair = group[names].T, names[:, 1] == names[:, 2]
+            (i, j, h), is_pair = new[names].T, names[:, 1] == names[:, 2]
             distinct = (i != j) & (i != h) & ((j != h) | is_pair)
-            kept.append(Cuts(group[names], multipliers * unit).where(distinct))
+            kept.append(Cuts(new[names], multipliers * unit).where(distinct))
         names, multipliers = self.exclusions
-        names = np.column_stack([names[:, 0], group[names[:, 1:]]])
+        names = np.column_stack([names[:, 0], new[names[:, 1:]]])
         return Pool(tuple(kept), Cuts(names, multipliers * unit).where(names[:, 1] != names[:, 2]))
 
     def pushes(self, c: int, lightest: Floats, n: int) -> Floats:

@@ -1,5 +1,7 @@
 """Projection on the cuts, by one sweep of Hildreth's method. Negative entries count as 0."""
 
+from typing import Any
+
 import numpy as np
 
 from optimeans.common.arrays import Floats, Singles
@@ -56,6 +58,6 @@ def sweep_exclusions(
 
 
 @inline
-def _lower(primal: Singles, shift: Singles, entry: tuple[object, ...], amount: object) -> None:
+def _lower(primal: Singles, shift: Singles, entry: Any, amount: Any) -> None:
     primal[entry] -= amount
     shift[entry] += amount

@@ -39,17 +39,19 @@ class Relaxation:
         self.rounds = 0
         self._rng = np.random.default_rng([n, start.pool.size])
         weight = start.weight.astype(np.float32)
-        self._root, self._lightness = np.sqrt(weight), 1 / weight
+        self._root, self._lightness = np.sqrt(weight), np.reciprocal(weight)
         self._row_start = panels.row_starts(n)
         self._last = np.stack([start.primal, start.split], axis=1)
-        state = start.primal + start.split / start.rho[:, None, None].astype(np.float32)
+        state: Singles = np.add(
+            start.primal, start.split / start.rho[:, None, None], dtype=np.float32
+        )
         self._iterate = steps.Iterate(state, start.primal, np.empty_like(state))
         self._shares = rows.Shares(
             weight, *classes[1:], start.rho, np.zeros(n), np.zeros((n, n_classes))
         )
         self._trackers = [
             Tracker(np.zeros(n), guesses, count + 1, warm=start.pool.size > 0)
-            for guesses, count in zip(start.vectors, classes.count, strict=True)
+            for guesses, count in zip(start.vectors, classes.n_clusters, strict=True)
         ]
         self._factors = start.vectors
         self._is_calm = np.zeros(n_classes, dtype=bool)
@@ -113,7 +115,7 @@ class Relaxation:
             self.effort += effort.of_looking_afresh(n)
         eigen = tracker.next_spectrum(self._rng)
         factor = np.empty_like(eigen.vectors)
-        return steps.Cone(classes.count[c], self._root, self._row_start, eigen, factor, packed)
+        return steps.Cone(classes.n_clusters[c], self._root, self._row_start, eigen, factor, packed)
 
     def _take_steps(self, cones: list[steps.Cone]) -> None:
         n, (state, primal, shift) = len(self._weight), self._iterate
@@ -124,7 +126,8 @@ class Relaxation:
             for c in order[first:stop]:
                 cuts, tracked = self._pool.triangles[c], bool(step % strides[c] == 0)
                 hildreth.sweep_triangles(primal[c], shift[c], self._lightness, self._rho[c], cuts)
-                found[c] = steps.pull(state[c], primal[c], cones[c], *found[c], tracked)
+                rank, level = found[c]
+                found[c] = steps.pull(state[c], primal[c], cones[c], rank, level, tracked)
 
         # Every other class goes to each half, since neighbours cost much the same.
         order = [*range(0, len(cones), 2), *range(1, len(cones), 2)]

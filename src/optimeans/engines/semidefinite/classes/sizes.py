@@ -21,7 +21,7 @@ class SizeClasses(NamedTuple):
     heaviest: Floats
 
     @property
-    def count(self) -> Ints:
+    def n_clusters(self) -> Ints:
         return np.bincount(self.of_cluster)
 
     @classmethod

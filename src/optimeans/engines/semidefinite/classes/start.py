@@ -9,9 +9,6 @@ from optimeans.engines.tree.subproblem import Subproblem
 from .cuts import Cuts, Pool
 from .sizes import SizeClasses
 
-_RHO, _RHO_POWER = 1.0, 1.0
-"""A class's share of the cost, and so the size of its multipliers, grows with its clusters."""
-
 
 class Start(NamedTuple):
     """The multipliers are in units of `scale`."""
@@ -36,14 +33,16 @@ class Start(NamedTuple):
         labels = np.arange(sub.n_groups) % k if best is None else best[sub.leader]
         members = np.arange(k)[:, None] == labels
         factor = members / np.sqrt(np.bincount(labels, weight, k)[labels])
-        factors = [factor[classes.of_cluster == c].astype("f4") for c in range(len(classes.count))]
+        factors = [
+            factor[classes.of_cluster == c].astype("f4") for c in range(len(classes.n_clusters))
+        ]
         primal = np.array([part.T @ part for part in factors])
         size = (classes.lightest + classes.heaviest) / 2 * k / weight.sum()
         return cls(
             primal=primal,
             split=np.zeros_like(primal),
             pool=Pool(tuple(Cuts.none() for _ in factors), Cuts.none()),
-            rho=_RHO * size**_RHO_POWER,
+            rho=size,  # a class's share of the cost, and so its multipliers, grow with its clusters
             vectors=[part * np.sqrt(weight, dtype="f4") for part in factors],
             leader=sub.leader,
             weight=weight,

@@ -8,14 +8,13 @@ from optimeans.common.arrays import Floats, Ints, Singles
 from optimeans.common.threads import checkpoint
 from optimeans.engines.tree.subproblem import Subproblem
 from . import triangles
-from .cliques import CliqueCuts
 from .leaks import LeakCuts
 from .ratios import RatioCuts
 from .rows import LinearRows
 from .terms import Family, Names, Terms, joined
 from .triangles import Corners
 
-_FAMILIES: tuple[type[Family], ...] = (LinearRows, RatioCuts, CliqueCuts, LeakCuts)
+_FAMILIES: tuple[type[Family], ...] = (LinearRows, RatioCuts, LeakCuts)
 _NEW_PER_GROUP = 12
 """Triangle cuts added in a round."""
 

@@ -11,7 +11,6 @@ from optimeans.engines.tree.proof import Content, Vocabulary
 from optimeans.engines.tree.subproblem import Subproblem
 from ..admm import panels
 from ..cuts.leaks import LeakCuts
-from ..cuts.ratios import RatioCuts
 from ..cuts.rows import AT_LEAST, DENSITY, LinearRows
 from ..cuts.terms import Family, Names, Terms
 from ..cuts.triangles import Corners
@@ -79,11 +78,9 @@ def _cuts(evidence: Evidence, names: Vocabulary) -> Iterator[Content]:
             yield {"family": "leaks", "sets": sets, "multipliers": multipliers}
         else:
             groups = evidence.group_of_block[cuts].astype(np.int16)
-            content: Content = {"family": "cliques", "groups": groups, "multipliers": multipliers}
-            if family is RatioCuts:
-                lightest, heaviest = evidence.cluster_weights
-                content |= {"family": "ratios", "ratio": lightest / heaviest}
-            yield content
+            lightest, heaviest = evidence.cluster_weights
+            content: Content = {"family": "ratios", "groups": groups, "multipliers": multipliers}
+            yield content | {"ratio": lightest / heaviest}
 
 
 def _linear_cuts(cuts: Ints, multipliers: Floats, names: Vocabulary) -> Iterator[Content]:
