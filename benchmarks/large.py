@@ -41,7 +41,8 @@ def ours(options, n_rows):
     warm_up("auto")
     solve(X[:: 1 + len(X) // 13_000], min(options.k, 20), time_limit=1)
     solve(blobs(10_000, 2), 2, [Size(max=5_000)] if equal else [], time_limit=1)
-    result, seconds = timed(solve, X, options.k, constraints, time_limit=options.time_limit)
+    limits = {"time_limit": options.time_limit, "gap": options.gap}
+    result, seconds = timed(solve, X, options.k, constraints, **limits)
     if result.labels is None:
         return f"{'optimeans':20} {len(X):9,} no partition in {seconds:.1f} s"
     found = next(step for step in result.history if step.wcss <= result.wcss * (1 + 1e-6))
@@ -76,6 +77,7 @@ def main():
     parser.add_argument("--rows", type=int, nargs="+")
     parser.add_argument("-k", type=int, default=8)
     parser.add_argument("--time-limit", type=float, default=60.0, metavar="SECONDS")
+    parser.add_argument("--gap", type=float, default=0.0, help="stop at this gap")
     options = parser.parse_args()
     if options.experiment == "csv" and not options.data:
         parser.error("csv needs --data")

@@ -65,6 +65,9 @@ def run_case(case, settings):
         run.notes.append(f"{run.excess:+.1e} from the reference")
     if run.is_above_published:
         run.notes.append(f"above the published {case.published_wcss}")
+    if result.status == "feasible" and settings["method"] != "heuristic":
+        early = min((step.gap for step in result.history if step.seconds <= 2), default=math.inf)
+        run.notes.append(f"gap {early:.1%} at 2 s")
     if case.published_seconds:
         run.notes.append(f"published in {case.published_seconds} s")
     if settings["certificate"]:

@@ -75,7 +75,7 @@ def test_a_killed_worker_loses_neither_the_answer_nor_its_proof(client, optimum,
         node._run_round = dying
 
     client.run(die_in_the_first_round)
-    result = solve(X, 4, SIZES, certificate=True, executor=client)
+    result = solve(X, 4, SIZES, method="sdp", certificate=True, executor=client)
     assert death.exists()
     assert result.wcss == pytest.approx(optimum, rel=1e-8)
     result.certificate.save(tmp_path / "proof")

@@ -120,7 +120,7 @@ class Engine(ABC):
         """Take in what one of this engine's tasks returned."""
 
     def promise(self, standing: Standing) -> float | None:
-        """Its due share of the effort: 1 is usual, infinity is all for now, and None is none."""
+        """Its due share of the effort: 1 is usual, infinity is all for now, and None waits."""
         return 1.0
 
     def load_kernels(self) -> None:  # noqa: B027

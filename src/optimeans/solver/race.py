@@ -140,7 +140,9 @@ class Race:
         dealt = True
         while dealt:
             dealt = False
-            for engine in self._scheduler.by_priority(self.best):
+            # An engine that waits for a rival must not wait for one that has no work left.
+            last_resort = [] if self._running else self._scheduler.engines
+            for engine in [*self._scheduler.by_priority(self.best), *last_resort]:
                 pool = remote if engine.portable else local
                 taken = sum(place is pool for _, place in self._running.values())
                 if (free := pool.cores - taken) > 0 and (task := engine.next_task(self.best, free)):

@@ -42,6 +42,8 @@ def is_favourite(model: Model) -> bool:
     n, k = model.n_blocks, model.n_clusters
     if model.graphs or n > LARGE:  # that bound knows no map, and is slow to come
         return True
+    if model.checks or len(model.density.owner):  # pricing sees neither
+        return False
     is_tiny, tight = n <= 40, is_tight(model)
     if not is_tiny and k >= (6 if tight else 10) and n <= 20 * k:
         return True

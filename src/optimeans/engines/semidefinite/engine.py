@@ -49,7 +49,7 @@ class SemidefiniteEngine(TreeEngine):
         engine.grace = 0.2 + 1.5e-6 * model.n_blocks**2
         if model.n_blocks <= _EASY_BLOCKS:
             engine.head_start = _ALONE + 4e-4 * model.n_blocks
-        if not (request.races(model.n_blocks) or request.certificate):
+        if request.method == "auto" and not (request.races(model.n_blocks) or request.certificate):
             engine._wait = _WAIT_PER_CUBE * model.n_blocks**3
         engine.fills_cores = request.remote or model.n_blocks > _SHARED_NODE_BLOCKS
         if not request.remote:
