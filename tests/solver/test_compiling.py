@@ -7,7 +7,8 @@ import pytest
 from optimeans import solve
 from optimeans.engines.columns.engine import ColumnEngine
 from optimeans.engines.repetitive.engine import RepetitiveEngine
-from optimeans.solver.compiling import announcing, compiling
+from optimeans.engines.semidefinite.engine import SemidefiniteEngine
+from optimeans.solver.compiling import _HELPER, compiling, in_command
 
 
 def compile_one(module):
@@ -25,7 +26,7 @@ def test_it_is_announced_once_to_a_terminal_or_by_the_command(
 ):
     monkeypatch.setattr(compiling, "has_told", False)
     monkeypatch.setattr(sys.stderr, "isatty", lambda: terminal)
-    with announcing() if command else nullcontext():
+    with in_command() if command else nullcontext():
         compile_one("elsewhere")
         assert not capsys.readouterr().err
         compile_one("optimeans.solver.clock")
@@ -39,3 +40,11 @@ def test_an_easy_input_loads_only_one_prover(monkeypatch):
     for engine in (ColumnEngine, RepetitiveEngine):
         monkeypatch.setattr(engine, "load_kernels", pytest.fail)
     assert solve([[0, 0], [0, 1], [9, 0], [9, 1], [9, 2]], 2, n_jobs=1).status == "optimal"
+
+
+@pytest.mark.parametrize("engine", [ColumnEngine, SemidefiniteEngine])
+def test_the_helpers_program_loads_the_engine(engine, monkeypatch):
+    loaded = []
+    monkeypatch.setattr(engine, "load_kernels", lambda self: loaded.append(type(self)))
+    exec(_HELPER.format(engine), {})
+    assert loaded == [engine]

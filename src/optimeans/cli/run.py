@@ -137,10 +137,10 @@ def _options(flags: SearchFlags) -> dict[str, Any]:
 def _searching(options: dict[str, Any], scheduler: str | None) -> Iterator[dict[str, Any]]:
     """The options, with the progress shown and the cluster of machines connected."""
     from optimeans.cli.progress import watching
-    from optimeans.solver.compiling import announcing
+    from optimeans.solver.compiling import in_command
 
     with ExitStack() as stack:
-        stack.enter_context(announcing())
+        stack.enter_context(in_command())
         if scheduler:
             from optimeans.solver.cluster import connect
 

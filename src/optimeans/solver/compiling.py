@@ -1,5 +1,10 @@
-"""While Numba compiles, the clock stands still, a terminal is told why, and Ctrl-C is heeded."""
+"""While Numba compiles, the clock stands still, a terminal is told why, and Ctrl-C is heeded.
 
+The command also puts a second core to use. Numba compiles under one lock, so only another process
+can help, by way of the cache on disk.
+"""
+
+import subprocess
 import sys
 import time
 from collections.abc import Iterator
@@ -13,6 +18,10 @@ from optimeans.common.threads import Stopped, is_hurried
 
 _NOTICE = "optimeans is compiling the parts that this input needs. That can take a minute. "
 _KEPT = "They are kept, so later runs compile only what is new."
+_HELPER = (
+    "from optimeans.engines.protocol import Request; from {0.__module__} import {0.__name__}; "
+    "{0.__name__}(Request()).load_kernels()"
+)
 _NOT_KEPT = "To keep them, set NUMBA_CACHE_DIR to a folder that can be written."
 
 
@@ -20,7 +29,10 @@ class _Watcher(event.Listener):  # type: ignore[misc]
     """Numba compiles under one lock, so its events nest, whichever thread sends them."""
 
     def __init__(self) -> None:
-        self.has_told = self.always_tells = False
+        self.has_told = self.in_command = False
+        self.needed_next: type | None = None
+        """The tree engine that a race will start after its heuristic, if it has a core to spare."""
+        self.helper: subprocess.Popen[bytes] | None = None
         self._depth = 0
         self._finished = self._began = 0.0
 
@@ -29,7 +41,10 @@ class _Watcher(event.Listener):  # type: ignore[misc]
         ours = str(kernel.py_func.__module__).startswith("optimeans.")
         if ours and not self._depth:
             self._began = time.perf_counter()
-            self._tell(_KEPT if isinstance(kernel._cache, KernelCache) else _NOT_KEPT)
+            is_kept = isinstance(kernel._cache, KernelCache)
+            self._tell(_KEPT if is_kept else _NOT_KEPT)
+            if is_kept and self.in_command and self.needed_next and not self.helper:
+                self._start_helper(self.needed_next)
         self._depth += ours or self._depth > 0
 
     def on_end(self, _: Any) -> None:
@@ -43,9 +58,14 @@ class _Watcher(event.Listener):  # type: ignore[misc]
 
     def _tell(self, outlook: str) -> None:
         with suppress(AttributeError, OSError, ValueError):  # standard error is absent or closed
-            if not self.has_told and (self.always_tells or sys.stderr.isatty()):
+            if not self.has_told and (self.in_command or sys.stderr.isatty()):
                 self.has_told = True
                 print(_NOTICE + outlook, file=sys.stderr, flush=True)
+
+    def _start_helper(self, engine: type) -> None:
+        command, quiet = [sys.executable, "-P", "-c", _HELPER.format(engine)], subprocess.DEVNULL
+        with suppress(OSError):  # then this process compiles it all
+            self.helper = subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet)
 
 
 class _Stopper(event.Listener):  # type: ignore[misc]
@@ -65,10 +85,13 @@ event.register("numba:run_pass", _Stopper())
 
 
 @contextmanager
-def announcing() -> Iterator[None]:
-    """Within this, standard error is told of compiling even if it is no terminal."""
-    compiling.has_told, compiling.always_tells = False, True
+def in_command() -> Iterator[None]:
+    """Within this, standard error is told even if it is no terminal, and a helper may run."""
+    compiling.has_told, compiling.in_command = False, True
     try:
         yield
     finally:
-        compiling.always_tells = False
+        helper, compiling.helper, compiling.in_command = compiling.helper, None, False
+        if helper is not None:
+            helper.kill()
+            helper.wait()

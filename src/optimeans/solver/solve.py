@@ -13,6 +13,7 @@ from optimeans.engines.parts.spectral import spectral_bound
 from optimeans.engines.tree.engine import TreeEngine
 from optimeans.model import Problem, build_model
 from optimeans.solver.clock import Clock
+from optimeans.solver.compiling import compiling
 from optimeans.solver.finish import result_of, row_labels, with_weightless_at_home
 from optimeans.solver.hints import block_labels
 from optimeans.solver.options import Options
@@ -57,6 +58,9 @@ def solve_problem(
     # Finishing passes over the rows about as often as building the model did.
     race.reserve = min(2.5 * (clock.elapsed - began), 0.1 * options.seconds)
     race.goal = goal
+    trees = [engine for engine in scheduler.engines if isinstance(engine, TreeEngine)]
+    if trees and options.cores > 1 and not model.graphs:
+        compiling.needed_next = type(max(trees, key=lambda engine: engine.head_start))
     if not options.certificate:
         race.known_bound = max(spectral_bound(model), model.cost_bound(known.lower_bound))
     if known.labels is not None and (hint := block_labels(model, known.labels)) is not None:
@@ -73,7 +77,6 @@ def solve_problem(
     result = result_of(problem, labels, bound, stop_reason)
     proof = None
     if options.certificate:
-        trees = (engine for engine in scheduler.engines if isinstance(engine, TreeEngine))
         tree = max(trees, key=lambda engine: engine.lower_bound).tree
         proof = record(problem, model, tree, labels, result.wcss, result.lower_bound)
     history = (*race.history, Progress(clock.elapsed, result.wcss, result.lower_bound))
