@@ -23,7 +23,7 @@ _MOST_IDLE_ROUNDS, _MOST_ROUNDS, _MOST_LOCAL_ROUNDS = 6, 80, 8
 _NEW_PER_BLOCK, _STARTS_PER_BLOCK = 1.5, 0.7
 _DEAR_PRICING = 4
 """Local search comes first while exact pricing costs this many times the rest of a round."""
-_MOST_LOCAL_SIZE = 45
+_MOST_LOCAL_SIZE, _LARGE_CLUSTER = 45, 150
 _COVERED = 0.03
 _LEAST_REACH, _CHILD_REACH, _MOST_REACH = 0.01, 3.0, 1e15
 
@@ -166,9 +166,12 @@ class Relaxation:
             self.settled = self._rounds > _MOST_ROUNDS
             return
         # Prices may move further while the master predicts well what they gain.
-        if self.loss < 3 * solution.gain:
+        # It predicts large clusters poorly, since few of their variants are ever at hand.
+        is_large = len(space.points) > _LARGE_CLUSTER * space.n_clusters
+        well, poorly = (1.5, 5) if is_large else (3, 30)
+        if self.loss < well * solution.gain:
             master.reach *= 2
-        elif self.loss > 30 * solution.gain and solution.unmet < _COVERED:
+        elif self.loss > poorly * solution.gain and (is_large or solution.unmet < _COVERED):
             master.reach /= 1.5
         steady = max(2 * self.loss, 7 * solution.gap, 10 * solution.gain) <= room
         if steady and solution.unmet > _COVERED:

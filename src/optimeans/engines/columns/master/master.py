@@ -116,7 +116,8 @@ class Master:
         self.prices = self.prices._replace(place=self.prices.place + self.reach * self.scale.sum())
 
     def renew_cuts(self, new: Cuts) -> None:
-        kept = self.spare < _IDLE_SPARE
+        # The master is rough, so a cut on a large set may have room to spare and still be dear.
+        kept = (self.spare < _IDLE_SPARE) | (self.prices.penalty > _IDLE_SPARE * self.scale.mean())
         self.cuts, none = self.cuts.where(kept).joined(new), np.zeros(len(new.kind))
         self.prices = self.prices._replace(penalty=np.append(self.prices.penalty[kept], none))
         self.spare = np.append(self.spare[kept], none)
