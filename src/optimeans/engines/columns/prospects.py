@@ -48,8 +48,9 @@ def is_favourite(model: Model) -> bool:
     if not is_tiny and k >= (6 if tight else 10) and n <= 20 * k:
         return True
     # Few rows in a few free clusters are as quick by the other, which takes less to load.
-    is_easy = is_tiny or (k < 4 and n < 200 and not tight)
-    return not is_easy and dimension(model) < (3.5 if k >= 6 else 3)
+    sizes_differ = bool(model.cluster_kind.any())
+    is_easy = is_tiny or (k < 4 and n < 200 and not (tight or sizes_differ or len(model.apart)))
+    return not is_easy and dimension(model) < (3.5 if k >= 6 or sizes_differ else 3)
 
 
 def suits_tiles(model: Model) -> bool:
