@@ -50,7 +50,7 @@ def test_the_bound_is_near_a_proven_optimum(seed):
 def test_a_large_map_gets_a_bound_that_sees_its_sizes():
     X = blobs(0, 13_000, 1)
     free = solve(X, 6, method="heuristic").wcss
-    result = solve(X, 6, [Size(max=[2167] * 6)], gap=0.015)
+    result = solve(X, 6, [Size(max=[2167] * 6)], gap=0.01)
     assert result.stop_reason == "gap reached"
     assert free < result.lower_bound < result.wcss
 

@@ -119,6 +119,12 @@ def test_it_runs_alone_only_where_it_is_exact():
     assert LineEngine not in engines_for(X)
 
 
+def test_it_waits_for_no_other_engine_to_warm_up(monkeypatch):
+    for engine in ("heuristic", "semidefinite", "repetitive", "columns"):
+        monkeypatch.setattr(f"optimeans.engines.{engine}.engine._rehearse", pytest.fail)
+    assert solve([[0], [1], [5]], 2).wcss == 0.5
+
+
 def test_other_constraints_get_its_bound_and_its_partition_as_a_hint():
     X = np.random.default_rng(0).normal(size=(50, 1))
     free = solve(X, 3)
