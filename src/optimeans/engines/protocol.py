@@ -59,6 +59,9 @@ class Standing(NamedTuple):
     halfway: tuple[float, float] = (0.0, 0.0)
     """Its bound and its rival's, when each had had half of its effort."""
 
+    def rival_is_short_of(self, effort: float) -> bool:
+        return self.rival_bound is not None and self.rival_effort < effort
+
     def share_by_gap(self, bound: float, grace: float) -> float:
         """1 for the leader. For another it falls with its gap, once it has had `grace` seconds.
 

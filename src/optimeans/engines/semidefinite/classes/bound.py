@@ -8,6 +8,7 @@ from optimeans.common.arrays import Bools, Floats, Ints, Singles
 from optimeans.common.threads import checkpoint
 from optimeans.engines.tree.proof import Content, Vocabulary
 from ..admm.eigen import eigenvalues
+from ..cuts.triangles import signed_members
 from ..relaxation.objective import Objective
 from .cuts import Pool
 from .sizes import SizeClasses
@@ -30,11 +31,10 @@ class Evidence(NamedTuple):
     levels: Floats
 
     def leaf(self, names: Vocabulary) -> Content:
-        triangles = []
-        for corners, multipliers in self.pool.triangles:
-            i, j, h = corners.T + 1
-            members = np.column_stack([-i, j, np.where(h == j, 0, h)]).astype(np.int16)
-            triangles.append({"members": members, "multipliers": multipliers})
+        triangles = [
+            {"members": signed_members(corners), "multipliers": multipliers}
+            for corners, multipliers in self.pool.triangles
+        ]
         exclusions, multipliers = self.pool.exclusions
         return {
             "rows": names.row[self.leader],

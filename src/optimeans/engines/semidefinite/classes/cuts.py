@@ -39,8 +39,7 @@ class Cuts(NamedTuple):
 
     def renewed(self, found: Corners, depth: Singles, most: int) -> "Cuts":
         """Drop the idle cuts, and add the deepest of those found."""
-        if (surplus := len(found) - most) > 0:
-            found = found.take(np.sort(depth.argpartition(surplus)[surplus:]), axis=0)
+        found = triangles.deepest(found, depth, most)
         names, multipliers = self.active()
         fresh = np.zeros(len(found), dtype=np.float32)
         return Cuts(np.concatenate([names, found]), np.concatenate([multipliers, fresh]))
@@ -77,9 +76,8 @@ class Pool(NamedTuple):
         """A copy for when each old group has become part of `group[old]`, in another unit."""
         kept, new, unit = [], group.astype(np.int32), np.float32(factor)
         for names, multipliers in self.triangles:
-            (i, j, h), is_pair = new[names].T, names[:, 1] == names[:, 2]
-            distinct = (i != j) & (i != h) & ((j != h) | is_pair)
-            kept.append(Cuts(new[names], multipliers * unit).where(distinct))
+            corners, distinct = triangles.merged(names, group)
+            kept.append(Cuts(corners, multipliers * unit).where(distinct))
         names, multipliers = self.exclusions
         names = np.column_stack([names[:, 0], new[names[:, 1:]]])
         return Pool(tuple(kept), Cuts(names, multipliers * unit).where(names[:, 1] != names[:, 2]))

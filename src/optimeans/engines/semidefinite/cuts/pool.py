@@ -47,10 +47,8 @@ class Pool(NamedTuple):
 
     def merged(self, group: Ints) -> "Pool":
         """A copy for when each old group has become part of `group[old]`."""
-        corners = group.astype(np.int32)[self.corners]
-        i, j, h = corners.T
-        is_pair = self.corners[:, 1] == self.corners[:, 2]
-        kept = (self.on_triangles > 0) & (i != j) & (i != h) & ((j != h) | is_pair)
+        corners, distinct = triangles.merged(self.corners, group)
+        kept = (self.on_triangles > 0) & distinct
         # Multipliers act on Z, whose unit is one over the mean weight.
         unit = np.float32((group.max() + 1) / len(group))
         on_triangles, on_rows = self.on_triangles[kept] * unit, self.on_rows * unit
@@ -71,8 +69,7 @@ class Separator:
         """Drop the idle inequalities, and add the most violated."""
         checkpoint()
         found, depth = triangles.violated(Z, self._lightness, int(rng.integers(2**62)))
-        if (surplus := len(found) - _NEW_PER_GROUP * len(Z)) > 0:
-            found = found.take(np.sort(depth.argpartition(surplus)[surplus:]), axis=0)
+        found = triangles.deepest(found, depth, _NEW_PER_GROUP * len(Z))
         checkpoint()
         # A repeated triangle only shares its multiplier, and is rarer than a search for it is dear.
         corners, on_triangles = _joined(*_active(pool.corners, pool.on_triangles), found)

@@ -6,7 +6,7 @@ Corners (i, j, j) stand for the pair cut `Z[i,j] <= Z[i,i]`.
 import numpy as np
 from numpy.typing import NDArray
 
-from optimeans.common.arrays import Singles
+from optimeans.common.arrays import Bools, Ints, Singles
 from optimeans.common.jit import helper, kernel
 
 Corners = NDArray[np.int32]
@@ -70,3 +70,23 @@ def violated(Z: Singles, lightness: Singles, seed: int) -> tuple[Corners, Single
 @helper
 def _below(limit: int, random: np.uint64) -> np.int64:
     return np.int64(((random >> np.uint64(32)) * np.uint64(limit)) >> np.uint64(32))
+
+
+def deepest(found: Corners, depth: Singles, most: int) -> Corners:
+    """At most so many of these cuts, in their order."""
+    if (surplus := len(found) - most) > 0:
+        return found.take(np.sort(depth.argpartition(surplus)[surplus:]), axis=0)
+    return found
+
+
+def merged(corners: Corners, group: Ints) -> tuple[Corners, Bools]:
+    """The corners once each has become part of `group[corner]`, and which are still cuts."""
+    new = group.astype(np.int32)[corners]
+    (i, j, h), is_pair = new.T, corners[:, 1] == corners[:, 2]
+    return new, (i != j) & (i != h) & ((j != h) | is_pair)
+
+
+def signed_members(corners: Corners) -> NDArray[np.int16]:
+    """As a certificate's `signs` lists them."""
+    i, j, h = corners.T + 1
+    return np.column_stack([-i, j, np.where(h == j, 0, h)]).astype(np.int16)

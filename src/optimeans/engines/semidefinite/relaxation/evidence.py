@@ -13,7 +13,7 @@ from ..admm import panels
 from ..cuts.leaks import LeakCuts
 from ..cuts.rows import AT_LEAST, DENSITY, LinearRows
 from ..cuts.terms import Family, Names, Terms
-from ..cuts.triangles import Corners
+from ..cuts.triangles import Corners, signed_members
 from .bound import Multipliers
 from .objective import Objective
 
@@ -67,8 +67,7 @@ def gather_evidence(
 
 
 def _cuts(evidence: Evidence, names: Vocabulary) -> Iterator[Content]:
-    i, j, h = evidence.corners.T + 1
-    members = np.column_stack([-i, j, np.where(h == j, 0, h)]).astype(np.int16)
+    members = signed_members(evidence.corners)
     yield {"family": "signs", "members": members, "multipliers": evidence.on_triangles}
     for family, (cuts, multipliers) in evidence.rows.items():
         if family is LinearRows:
