@@ -147,7 +147,7 @@ def test_every_rounding_cut_holds_for_every_feasible_partition():
             continue
         n, load = model.n_blocks, Space(model).classes.load
         bits = np.packbits((rng.random((12, n)) < 0.5) | np.eye(n, dtype=bool)[rng.integers(n)], 1)
-        cuts = rounding.violated_roundings(Support.of(bits, np.ones(12), n), load, rng, 50)
+        cuts = rounding.violated_roundings(Support.of(bits, np.ones(12), n), load, rng, 50, 0.03)
         n_cuts += len(cuts.kind)
         for labels in partitions:
             table = coefficients(cuts, load.values, labels == np.arange(case.k)[:, None])
@@ -162,7 +162,7 @@ def test_a_rounding_cut_stops_twenty_rows_from_being_clusters_of_fifteen():
     for column in range(12):
         members[column, 20 * (column // 4) + (5 * column + np.arange(15)) % 20] = True
     support = Support.of(np.packbits(members, axis=1), np.full(12, 1 / 3), 60)
-    cuts = rounding.violated_roundings(support, load, np.random.default_rng(0), 50)
+    cuts = rounding.violated_roundings(support, load, np.random.default_rng(0), 50, 0.03)
     excess = coefficients(cuts, load.values, members).sum(axis=0) / 3 - cuts.limit
     assert excess.min() > 0
     assert excess.max() == pytest.approx(10 / 3)

@@ -22,6 +22,8 @@ from .start import cold_start
 from .support import Support
 
 _TRIPLES_PER_BLOCK, _ROUNDINGS_PER_BLOCK = 0.3, 0.15
+_DEEP = 0.03
+"""A rounding cut that is violated by so much is always wanted."""
 _WIDE_GAP = 0.05
 """Triples make pricing dearer, and gain too little to be worth it while the gap is wider."""
 _ROOT_WINDOW, _PACE = 3, 0.1
@@ -60,16 +62,14 @@ def work_on(model: Model, node: ColumnNode, limits: Limits) -> Outcome:
         if node.bound >= limits.target or not relaxation.settled:
             continue
         columns = relaxation.master.columns
-        support = Support.of(columns.bits, columns.amount, model.n_blocks)
+        support = Support.of(columns.bits, columns.amount, model.n_blocks, relaxation.grain)
         count = support.n_clusters if model.at_most else model.n_clusters
         partitions.append(labels := round_to_labels(support, count))
         if _improves(model, labels, limits):
             break
         relaxation.effort += 1e-3 + 1e-6 * len(support.blocks)
         node.gaps.append(min(goal - relaxation.value, abs(relaxation.value)))
-        cuts = Cuts.none() if _has_stalled(node) else _violated(space, support, node.gaps, goal)
-        relaxation.add_cuts(cuts, goal, model.n_clusters)
-        if not len(cuts.kind):
+        if not _tighten(space, node, relaxation, support, goal):
             sub, node.start = node.problem.sub, relaxation
             pair = doubtful_pair(support, space, sub.group_of_block) or any_open_pair(sub)
             break
@@ -108,20 +108,31 @@ def _improves(model: Model, labels: Ints, limits: Limits) -> bool:
     return model.admit(labels) is not None and model.cost(labels) < limits.best.cost * (1 - 1e-12)
 
 
-def _has_stalled(node: ColumnNode) -> bool:
-    gaps, window = node.gaps, 1 if node.decisions else _ROOT_WINDOW
+def _tighten(
+    space: Space, node: ColumnNode, relaxation: Relaxation, support: Support, goal: float
+) -> bool:
+    """Add cuts while they help, and then look more finely. False if it is time to branch."""
+    finer = relaxation.finer_grain(goal)
+    window = 1 if node.decisions or finer else _ROOT_WINDOW
+    cuts = Cuts.none()
+    if len(support.amount) and not _has_stalled(node.gaps, window):
+        cuts = _violated(space, support, node.gaps, goal, relaxation.grain)
+    relaxation.add_cuts(cuts, goal, space.n_clusters)
+    if finer and not len(cuts.kind):
+        relaxation.grain, node.gaps = finer, []
+    return bool(finer or len(cuts.kind))
+
+
+def _has_stalled(gaps: list[float], window: int) -> bool:
     return gaps[-1] <= 0 or (len(gaps) > window and gaps[-1] >= (1 - _PACE) * gaps[-1 - window])
 
 
-def _violated(space: Space, support: Support, gaps: list[float], goal: float) -> Cuts:
+def _violated(space: Space, support: Support, gaps: list[float], goal: float, grain: float) -> Cuts:
     n, k, load = len(space.points), space.n_clusters, space.classes.load
-    if not len(support.amount):
-        return Cuts.none()
     cuts, rng = Cuts.none(), np.random.default_rng([len(gaps), len(support.blocks)])
     if load.binds:
-        cuts = violated_roundings(
-            support, load, rng, int(_ROUNDINGS_PER_BLOCK * min(n, 12 * k)) + 2
-        )
+        most = int(_ROUNDINGS_PER_BLOCK * min(n, 12 * k)) + 2
+        cuts = violated_roundings(support, load, rng, most, min(3 * grain, _DEEP))
     if len(cuts.kind) and gaps[-1] > _WIDE_GAP * goal:
         return cuts
     return cuts.joined(violated_triples(support, int(_TRIPLES_PER_BLOCK * min(n, 30 * k)) + 1))

@@ -24,7 +24,7 @@ _NEW_PER_BLOCK, _STARTS_PER_BLOCK = 1.5, 0.7
 _DEAR_PRICING = 4
 """Local search comes first while exact pricing costs this many times the rest of a round."""
 _MOST_LOCAL_SIZE, _LARGE_CLUSTER = 45, 150
-_COVERED = 0.03
+_COARSEST, _FINEST, _GRAIN_PER_GAP = 0.03, 3e-4, 0.08
 _LEAST_REACH, _CHILD_REACH, _MOST_REACH = 0.01, 3.0, 1e15
 
 
@@ -42,6 +42,8 @@ class Relaxation:
     """About how far the prices are from suiting the latest columns and cuts. 0 at first."""
     exact_work: float = 0.0
     """Of the last exact pricing."""
+    grain: float = _COARSEST
+    """The least amount of a cluster that matters."""
     effort: float = 0.0
     settled: bool = False
     """More columns would not change the solution by much."""
@@ -63,7 +65,9 @@ class Relaxation:
         master, loss = copy(self.master), 0.3 * self._room(goal)
         master.columns = master.columns.agreeing([decision])
         master.reach = min(master.reach, _CHILD_REACH)
-        return Relaxation(master, self.tactics, self.value, loss, loss / k, self.exact_work)
+        return Relaxation(
+            master, self.tactics, self.value, loss, loss / k, self.exact_work, self.grain
+        )
 
     def add_cuts(self, cuts: Cuts, goal: float, k: int) -> None:
         self.master.renew_cuts(cuts)
@@ -101,6 +105,15 @@ class Relaxation:
         parts = np.hstack([block, space.classes.n_clusters * floor, -prices.penalty * cuts.limit])
         bound = space.true_bound(math.fsum(parts) - 1e-15 * np.abs(parts).sum())
         return Evidence(bound, pricing, block, floor)
+
+    def finer_grain(self, goal: float) -> float | None:
+        """The next grain, or None if smaller amounts could not explain the gap.
+
+        Where sizes or loads are tight, a place is worth far more than a cluster costs. So a sliver
+        of one, left unmet or taken across the map, can hide much of a narrow gap.
+        """
+        finest = max(_GRAIN_PER_GAP * abs(goal - self.value) / max(abs(goal), 1e-300), _FINEST)
+        return max(self.grain / 10, finest) if self.grain >= 2 * finest else None
 
     def _room(self, goal: float) -> float:
         """The difference in value that matters now."""
@@ -171,10 +184,10 @@ class Relaxation:
         well, poorly = (1.5, 5) if is_large else (3, 30)
         if self.loss < well * solution.gain:
             master.reach *= 2
-        elif self.loss > poorly * solution.gain and (is_large or solution.unmet < _COVERED):
+        elif self.loss > poorly * solution.gain and (is_large or solution.unmet < self.grain):
             master.reach /= 1.5
         steady = max(2 * self.loss, 7 * solution.gap, 10 * solution.gain) <= room
-        if steady and solution.unmet > _COVERED:
+        if steady and solution.unmet > self.grain:
             master.reach, steady = 3 * master.reach, False
         master.reach = min(max(master.reach, _LEAST_REACH), _MOST_REACH)
         # Rounding may keep the bound from a goal that the value has reached.

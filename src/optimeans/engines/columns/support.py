@@ -21,8 +21,8 @@ class Support(NamedTuple):
     columns: Ints
 
     @classmethod
-    def of(cls, bits: Bits, amount: Floats, n_blocks: int) -> Self:
-        used = (amount > _LEAST_AMOUNT) & bits.any(axis=1)
+    def of(cls, bits: Bits, amount: Floats, n_blocks: int, grain: float = 1.0) -> Self:
+        used = (amount > min(grain / 2, _LEAST_AMOUNT)) & bits.any(axis=1)
         column, byte = np.nonzero(bits := bits[used])
         place, bit = np.nonzero(np.unpackbits(bits[column, byte][:, None], axis=1))
         column, block = column[place], 8 * byte[place] + bit

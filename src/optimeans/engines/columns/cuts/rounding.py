@@ -3,6 +3,9 @@
 Without them the master covers 20 rows with 20/15 clusters of 15.
 """
 
+from collections.abc import Iterator
+from typing import NamedTuple
+
 import numpy as np
 
 from optimeans.common.arrays import Floats, Ints
@@ -11,48 +14,64 @@ from ..classes import Load
 from ..support import Support, columns_of
 from .cuts import INSIDE, OUTSIDE, Cuts, coefficient
 
-_LEAST_VIOLATION = 0.03
-_LEAST_SEEDS = 48
-_MOST_CLUSTERS = 12
-"""Sets grow to about this many clusters."""
+_LEAST_SEEDS, _WIDE_SEEDS = 48, 24
+_MOST_CLUSTERS, _MOST_WIDE_CLUSTERS = 12, 48
+"""Sets grow to about this many clusters. Some go on, to take in a whole crowded region."""
 _WORK = 40_000
 """For each block."""
 _DEPTH, _KNEE, _LIMIT = range(3)
 
 
-def violated_roundings(support: Support, load: Load, rng: np.random.Generator, most: int) -> Cuts:
+class _Violated(NamedTuple):
+    depth: float
+    kind: int
+    knee: float
+    limit: float
+    blocks: Ints
+
+
+def violated_roundings(
+    support: Support, load: Load, rng: np.random.Generator, most: int, least_depth: float
+) -> Cuts:
     n, k = len(load.values), len(load.most) - 1
     seeds, size = rng.permutation(n)[: max(_LEAST_SEEDS, k)], n / k
-    n_stages = int(min(2 * n / 3, max(_MOST_CLUSTERS * size, 4000 / len(seeds))))
+    narrow = int(min(2 * n / 3, max(_MOST_CLUSTERS * size, 4000 / len(seeds))))
+    wide = int(min(2 * n / 3, _MOST_WIDE_CLUSTERS * size))
+    n_wide = _WIDE_SEEDS if wide > narrow else 0
+    candidates = [
+        *_deepest(support, load, seeds[:n_wide], wide, least_depth),
+        *_deepest(support, load, seeds[n_wide:], narrow, least_depth),
+    ]
+    candidates.sort(key=lambda cut: -cut.depth)
+
+    # A set must differ from each deeper one by a good part of a cluster.
+    chosen: list[_Violated] = []
+    flags, sizes = np.zeros((n, most), dtype=bool), np.zeros(most)
+    for cut in candidates[: 8 * most]:
+        if (sizes + len(cut.blocks) - 2 * flags[cut.blocks].sum(axis=0)).min() >= 0.3 * size:
+            flags[cut.blocks, len(chosen)], sizes[len(chosen)] = True, len(cut.blocks)
+            chosen.append(cut)
+            if len(chosen) == most:
+                break
+    return Cuts.of(*[*zip(*chosen, strict=True)][1:]) if chosen else Cuts.none()
+
+
+def _deepest(
+    support: Support, load: Load, seeds: Ints, n_stages: int, least_depth: float
+) -> Iterator[_Violated]:
+    """From each seed, the deepest cut among the small sets, the middling ones and so on."""
     joined = np.zeros((len(seeds), n_stages), dtype=np.int64)
     found = np.zeros((3, *joined.shape, 2))
     _grow(support, support.totals(load.values), load, seeds, joined, found)
-    # The deepest stage from each seed among the small sets, the middling ones and so on.
-    depth, best, first = found[_DEPTH], [np.zeros(0, dtype=np.int64)], 0
-    while first < n_stages:
+    first, size = 0, len(load.values) / (len(load.most) - 1)
+    while first < n_stages and len(seeds):
         stop = max(2 * first, int(1.5 * size))
-        window = depth[:, first:stop].reshape(len(seeds), -1)
-        best.append(2 * (np.arange(len(seeds)) * n_stages + first) + window.argmax(axis=1))
+        window = found[_DEPTH, :, first:stop].reshape(len(seeds), -1)
+        for seed in np.flatnonzero(window.max(axis=1) > least_depth):
+            stage, side = divmod(2 * first + int(window[seed].argmax()), 2)
+            depth, knee, limit = found[:, seed, stage, side]
+            yield _Violated(depth, INSIDE + side, knee, limit, joined[seed, : stage + 1])
         first = stop
-    places = np.concatenate(best)
-    places = places[np.argsort(-depth.ravel()[places], kind="stable")]
-    places = places[depth.ravel()[places] > _LEAST_VIOLATION][: 8 * most]
-
-    # A set must differ from each deeper one by a good part of a cluster.
-    chosen: list[int] = []
-    sets: list[Ints] = []
-    flags, sizes = np.zeros((n, most), dtype=bool), np.zeros(most)
-    for place in places.tolist():
-        seed, stage = divmod(place // 2, n_stages)
-        blocks = joined[seed, : stage + 1]
-        if (sizes + len(blocks) - 2 * flags[blocks].sum(axis=0)).min() >= 0.3 * size:
-            flags[blocks, len(sets)], sizes[len(sets)] = True, len(blocks)
-            chosen.append(place)
-            sets.append(blocks)
-            if len(sets) == most:
-                break
-    _, knee, limit = found.reshape(3, -1)[:, chosen]
-    return Cuts.of(INSIDE + np.array(chosen, dtype=np.int64) % 2, knee, limit, sets)
 
 
 @kernel
