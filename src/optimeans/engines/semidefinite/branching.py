@@ -8,7 +8,7 @@ from optimeans.engines.tree.node import any_open_pair
 from optimeans.engines.tree.subproblem import Subproblem
 
 _LEAST_WINDOW, _WINDOW_SHARE = 2, 0.15
-_CANDIDATES, _SAMPLES = 20_000, 16
+_CANDIDATES, _SAMPLES, _FIRMNESS = 20_000, 16, 6
 _LEAST_PRICE, _MOST_PRICE = 0.1, 10.0
 """In units of the mean cost of a block."""
 
@@ -18,6 +18,7 @@ def most_telling(sub: Subproblem, embedding: Singles, labels: Ints) -> tuple[int
 
     The relaxation can meet a decision by moving one of the two groups alone. So a good pair is
     in doubt, and in the partitions that the solution mixes, is dear both to part and to join.
+    One of the two should be firm in its cluster, so that the decision tells where the other is.
     """
     n = sub.n_weighty
     weight = sub.weight[:n] / sub.weight[:n].mean()
@@ -35,6 +36,8 @@ def most_telling(sub: Subproblem, embedding: Singles, labels: Ints) -> tuple[int
     membership = Z @ (in_cluster * weight[:, None]).astype(np.float32)
     to_part, to_join = _prices(sub, membership, i, j)
     score = together[i, j] * to_part * (1 - together[i, j]) * to_join
+    firmness = membership.max(axis=1)
+    score *= np.maximum(firmness[i], firmness[j]) ** _FIRMNESS
     best = np.argmax(score * np.sqrt(weight[i] * weight[j]))
     return int(sub.leader[i[best]]), int(sub.leader[j[best]])
 

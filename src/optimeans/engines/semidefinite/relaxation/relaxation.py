@@ -18,7 +18,7 @@ from .evidence import Evidence, gather_evidence
 from .objective import Objective
 from .start import Start
 
-_TRACKED_ROUND, _TANGENT_ROUND = (15, 1), (21, 5)
+_TRACKED_ROUND, _TANGENT_ROUND, _HIGH_RANK_ROUND = (15, 1), (21, 5), (22, 7)
 """The steps in a round, and the stride of those that track the eigenvectors."""
 _CALM = 0.15
 _OVER_RELAXATION = 1.55
@@ -43,12 +43,13 @@ class Relaxation:
         """The multipliers moved little in the last round."""
         self._rho, self._pool, state = start.multipliers
         n_cuts = len(self._pool.corners)
+        self._is_warm = n_cuts > 0
         self._rng = np.random.default_rng([self._n, n_cuts])
         checkpoint()
         self._root = np.sqrt(objective.weight).astype(np.float32)
         self._separator = Separator(sub, objective.weight)
         self._terms = self._separator.terms(self._pool)
-        self._tracker = Tracker(objective.fixed_vector, start.vectors, self._k, warm=n_cuts > 0)
+        self._tracker = Tracker(objective.fixed_vector, start.vectors, self._k, self._is_warm)
         self._factor = self._tracker.vectors
 
         checkpoint()
@@ -120,9 +121,7 @@ class Relaxation:
     def _take_steps(self) -> None:
         spectrum = self._tracker.next_spectrum(self._rng)
         n_vectors, factor = len(spectrum.vectors), np.empty_like(spectrum.vectors)
-        # Steps along the tangent diverge if the eigenvectors change fast.
-        steady = self.calm and self._exactly_k and not self._tracker.crowded
-        n_steps, stride = _TANGENT_ROUND if steady else _TRACKED_ROUND
+        n_steps, stride = self._plan_round(n_vectors)
         settings = steps.Settings(
             self._rho, _OVER_RELAXATION, self._k - 1, self._exactly_k, _MARGIN / self._rho
         )
@@ -140,6 +139,16 @@ class Relaxation:
         sizes = n_vectors, rank, len(self._pool.corners), len(self._terms.row)
         self.effort += (n_steps + 4) * effort.of_step(self._n, *sizes)
         self.effort += (2 + (n_steps - 1) // stride) * effort.of_tracking(self._n, n_vectors)
+
+    def _plan_round(self, n_vectors: int) -> tuple[int, int]:
+        """Steps along the tangent diverge if the eigenvectors change fast.
+
+        One decision moves them little, so a child counts as calm until its own moves are known.
+        """
+        calm = self.calm if self.rounds > 2 else self._is_warm
+        if not (calm and self._exactly_k) or self._tracker.crowded:
+            return _TRACKED_ROUND
+        return _HIGH_RANK_ROUND if 2 * n_vectors > self._n else _TANGENT_ROUND
 
     def _slotted(self) -> tuple[hildreth.Touched, hildreth.Triangles, hildreth.Rows]:
         checkpoint()
