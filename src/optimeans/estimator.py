@@ -102,7 +102,8 @@ class ExactKMeans(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixi
             ValueError: The constraints cannot hold together. The error's `conflict` says why.
             RuntimeError: The search ended with no partition, and no proof that there is none.
         """
-        self.__dict__.pop("cluster_centers_", None)  # a fit that fails leaves no stale model
+        for stale in ("cluster_centers_", "labels_", "inertia_", "result_"):  # this fit may fail
+            self.__dict__.pop(stale, None)
         result = solve(
             self._validated(X, reset=True),
             self.n_clusters,

@@ -53,7 +53,7 @@ def test_a_sheet_comes_out_as_the_user_saw_it(run, ask, folder, workbook):
 
 
 def test_an_added_apostrophe_is_announced(run, folder):
-    table = "phone,x\n+44 20 7946 0000,1\n-,-2\nnone given,5\n"
+    table = "phone,x\n+44 20 7946 0000,1\n-x,-2\nnone given,5\n"
     assert "running 2 cells such as '+44" in run("solve - -k 2 -o a.csv", input=table).stdout
     assert "'+44 20 7946 0000,1" in (folder / "a.csv").read_text()
     assert "apostrophe" not in run("solve - -k 2 -o a.xlsx", input=table).stdout
@@ -126,3 +126,19 @@ def test_a_workbook_with_other_sheets_is_not_replaced(run):
 def test_an_earlier_output_is_replaced(run, flags):
     for _ in range(2):
         assert "Wrote a." in run(f"{SITES} {flags}").stderr
+
+
+def test_a_picture_that_cannot_be_drawn_loses_no_other_file(run, folder, monkeypatch):
+    def undrawable(*_, **__):
+        raise ValueError("there is nothing to draw")
+
+    monkeypatch.setattr("optimeans.cli.outputs.main_picture", undrawable)
+    told = run("solve sites.csv -k 2 -o page.html --certificate proof", 2).output
+    assert "cannot write page.html: there is nothing to draw" in told
+    assert (folder / "proof").exists()
+
+
+def test_an_output_with_a_missing_value_can_be_read_again(run, ask, folder):
+    (folder / "gaps.csv").write_text("x,y\n0,1.5\n1,-\n2,0.5\n9,7.5\n")
+    run("solve gaps.csv -k 2 --missing skip -o out.csv")
+    assert ask("solve out.csv -k 2 --missing skip --columns x,y")["skipped_rows"] == [1]

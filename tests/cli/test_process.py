@@ -5,6 +5,7 @@ import os
 import signal
 import subprocess
 import sys
+from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -45,8 +46,22 @@ def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_best_partition():
         while b"gap" not in shown:
             shown += os.read(screen, 4096)
         process.send_signal(signal.SIGINT)
+        with suppress(OSError):  # a terminal that is not read would hold up the command
+            while os.read(screen, 4096):
+                pass
         answer = json.loads(process.communicate()[0])
     os.close(screen)
     assert process.returncode == 0
     assert (answer["status"], answer["stop_reason"]) == ("feasible", "interrupt")
     assert len(answer["labels"]) == 300
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs SIGPIPE's rules")
+def test_a_closed_pipe_is_not_a_rejected_certificate():
+    reader, writer = os.pipe()
+    os.close(reader)
+    command = [sys.executable, "-m", "optimeans", "solve", "sites.csv", "-k", "2", "--json"]
+    ended = subprocess.run(command, stdout=writer, stderr=subprocess.PIPE)
+    os.close(writer)
+    assert ended.returncode == 141
+    assert b"Error" not in ended.stderr

@@ -105,3 +105,15 @@ def test_the_users_text_cannot_steer_the_terminal(run, folder):
     printed += run("solve a.csv -k 1 --columns z", status=2).output
     assert "\x1b" not in printed
     assert "[red]x[/], \\x1b[2Jy" in printed and "[/b]" in printed
+
+
+def test_an_ignored_column_marks_no_row_as_an_average(run, ask, folder):
+    (folder / "stars.csv").write_text("rating,stars\nPoor,1\nAverage,3\nGood,5\n")
+    assert "--ignore" in run("solve stars.csv -k 2", 2).output
+    assert ask("solve stars.csv -k 2 --ignore rating")["wcss"] == 2
+
+
+def test_unnamed_centres_must_have_the_columns_of_the_rows(run, folder):
+    (folder / "rows.txt").write_text("0.5 0.2\n0.7 0.1\n4.5 4.2\n")
+    (folder / "centres.txt").write_text("1 0.5 0.2\n2 4.4 4.1\n")
+    assert "the centres need" in run("assign rows.txt --centers centres.txt", 2).output

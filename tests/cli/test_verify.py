@@ -47,3 +47,10 @@ def test_the_constraints_in_full(run, ask, folder):
     assert f"MustLink({pairs})" in full and "shortened" not in full
     listed = ask("verify a.proof iris.csv --full-constraints")["constraints"]
     assert listed == [f"MustLink({pairs})"]
+
+
+def test_rows_that_the_notes_leave_out_are_told(run, ask):
+    run("solve iris.csv -k 2 --skip-rows 12..151 --certificate proof")
+    verdict = ask("verify proof iris.csv")
+    assert verdict["n_rows"] == 10
+    assert "These rows of the file are left out: 12..151." in verdict["notes"]

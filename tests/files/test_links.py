@@ -1,6 +1,7 @@
 """Every form of link file gives the same links."""
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 
@@ -123,3 +124,21 @@ def test_a_file_without_links_warns(links, content):
 def test_stated_ids_must_be_distinct(ids, complaint):
     with pytest.raises(ValueError, match=complaint):
         naming(list(ids)).require_distinct()
+
+
+@pytest.mark.filterwarnings("ignore:.*holds no links")
+@pytest.mark.parametrize("others", [[], ["apart"]])
+def test_a_sheet_of_the_other_kind_is_never_taken(tmp_path, others):
+    book, path = openpyxl.Workbook(), tmp_path / "rules.xlsx"
+    book.active.title = "together"
+    book.active.append([0, 1])
+    for title in others:
+        book.create_sheet(title)
+    book.save(path)
+    rows = [RowNumbers(3)]
+    assert read_links(path, rows, together=True).links == [(True, (0, 1))]
+    if others:
+        assert read_links(path, rows, together=False).links == []
+    else:
+        with pytest.raises(ValueError, match="no sheet's title suits rows to keep apart"):
+            read_links(path, rows, together=False)

@@ -3,6 +3,7 @@
 import atexit
 import gc
 import io
+import os
 import sys
 import traceback
 from collections.abc import Callable
@@ -18,7 +19,7 @@ from optimeans.cli.terminal import Exit, tell, warnings_told
 app = typer.Typer(
     help="Provably optimal k-means clustering under constraints.",
     epilog="Exit status: 0 a partition, 1 a rejected certificate, 2 bad input, 3 infeasible, "
-    "4 nothing found in time.",
+    "4 nothing found in time, 70 a fault in optimeans.",
     add_completion=False,
     no_args_is_help=True,
     context_settings={"help_option_names": ["--help", "-h"]},
@@ -40,8 +41,10 @@ def _command(function: Callable[..., int]) -> None:
         try:
             with warnings_told():
                 status = function(**flags)
-        except BrokenPipeError:
-            raise  # Typer ends quietly
+                sys.stdout.flush()
+        except BrokenPipeError:  # Python would flush again at exit, and complain
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            status = Exit.BROKEN_PIPE
         except (ValueError, TypeError, OSError, ImportError) as error:
             tell(f"error: {error}")
             status = Exit.BAD_INPUT

@@ -63,7 +63,9 @@ def write_centers(path: Path, result: "Result", data: Data, row_names: list[str]
 def _points(table: Table, data: Data) -> Centers:
     """By the names of the data's columns, or where either file has none, in order."""
     numeric = [c for c in table.columns if np.isfinite(c.parsed(table.notation)).any()]
-    columns = [column for name in data.names for column in table.columns if column.name == name]
+    is_alike = len(table.columns) == len(data.table.columns)  # so names by position agree
+    named = [column for column in table.columns if column.named or is_alike]
+    columns = [column for name in data.names for column in named if column.name == name]
     if len(columns) != len(data.names):
         if not all(column.named for column in (*numeric, *data.features.used)):
             columns = numeric

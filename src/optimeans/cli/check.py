@@ -23,6 +23,8 @@ def check(certificate: Path, file: Path, flags: DataFlags, as_json: bool, in_ful
         proven = verify(certificate, data.space.X)
     except ValueError as error:
         return _reject(error, as_json)
+    if flags.skip_rows:
+        data.features.notes.append(f"These rows of the file are left out: {flags.skip_rows}.")
     if in_full:
         proven = proven.in_full()
     # The notes are not proven, so the report says which numbers the proof is about.
@@ -31,6 +33,7 @@ def check(certificate: Path, file: Path, flags: DataFlags, as_json: bool, in_ful
             {
                 "verified": True,
                 "status": proven.status,
+                "n_rows": len(data.space.X),
                 "n_clusters": proven.n_clusters,
                 "wcss": finite(proven.wcss),
                 "lower_bound": finite(proven.lower_bound),

@@ -12,7 +12,7 @@ from optimeans.cli.flags import DataFlags
 from optimeans.cli.spaces import Globe, Space, Standardized, latitude_and_longitude
 from optimeans.common.arrays import Ints
 from optimeans.files.column import Column
-from optimeans.files.features import Features, select_features
+from optimeans.files.features import IGNORED, Features, select_features
 from optimeans.files.read import read_table
 from optimeans.files.table import Layout, Table
 
@@ -78,7 +78,7 @@ def select(
 
     `judge_rows` refuses rows of totals. A proof is checked on the rows that it was made for.
     """
-    ignored = dict.fromkeys(_named(table, flags.ignore or []), "ignored")
+    ignored = dict.fromkeys(_named(table, flags.ignore or []), IGNORED)
     chosen = None
     if flags.columns:
         chosen = [column for column in _named(table, flags.columns) if column not in ignored]

@@ -38,8 +38,14 @@ def in_flags(message: str, rules: Sequence[Rule] = ()) -> str:
     for pattern, flag in _FLAGS.items():
         message = re.sub(pattern, flag, message)
     message = re.sub(r"--\w[\w-]*", lambda flag: flag[0].replace("_", "-"), message)
+    alike: dict[str, list[Rule]] = {}
     for rule in rules:
-        message = message.replace(repr(rule.constraint), f"{rule.words} ({rule.flag})")
+        alike.setdefault(repr(rule.constraint), []).append(rule)
+    for text, (rule, *others) in alike.items():  # each category of a quota prints the same
+        flags = " or ".join(dict.fromkeys(each.flag for each in (rule, *others)))
+        message = message.replace(
+            text, f"a rule of {flags}" if others else f"{rule.words} ({flags})"
+        )
     return message
 
 

@@ -16,7 +16,7 @@ from optimeans.files.source import damage_reported, opened
 from optimeans.files.table import Layout
 
 _CLUSTER_COLUMN = re.compile(r"cluster(_k?\d+)?(_new)*")
-_END_BYTES = 4096
+_START_BYTES = 4096
 
 
 def is_certificate(path: Path) -> bool:
@@ -41,7 +41,7 @@ def is_output(path: Path) -> bool:
 
 def _start(path: Path) -> bytes:
     with path.open("rb") as file:
-        return file.read(_END_BYTES)
+        return file.read(_START_BYTES)
 
 
 def _headings(path: Path) -> list[str]:
@@ -74,6 +74,9 @@ def save(path: Path, write: Callable[[Path], None]) -> bool:
                 break
         else:
             tell(f"error: {reason}")
+        return False
+    except ValueError as error:  # no other place would help, but the other files may be written
+        tell(f"error: cannot write {path}: {error}")
         return False
     tell(f"Wrote {path}")
     return True

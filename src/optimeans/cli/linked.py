@@ -1,5 +1,6 @@
 """From --links, --apart, --together and --neighbors to constraints on pairs of rows."""
 
+import math
 import warnings
 from collections.abc import Iterator
 from itertools import combinations, pairwise
@@ -69,7 +70,7 @@ class Linked:
             places = listed(map(table.place, lost), 5)
             warnings.warn(f"{path} has links to skipped rows, which lapse: {places}", stacklevel=2)
         limits.check(
-            sum(len(link.rows) ** 2 // 2 for link in links if not link.together),
+            sum(math.comb(len(link.rows), 2) for link in links if not link.together),
             limits.LINKS,
             "links",
         )

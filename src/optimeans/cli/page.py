@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING
 from optimeans.cli.answer import Answer
 from optimeans.cli.groups import Groups, verdict
 from optimeans.cli.report import front_facts, problem_facts, result_facts
-from optimeans.common.wording import Facts, counted, listed, number, printable
+from optimeans.cli.terminal import inert
+from optimeans.common.wording import Facts, counted, listed, number
 
 if TYPE_CHECKING:
     from optimeans.solver.result import Result
@@ -44,7 +45,7 @@ def page(answer: Answer, picture: bytes | None) -> str:
 
 
 def _text(words: str) -> str:
-    return escape("\n".join(map(printable, words.split("\n"))))
+    return escape(inert(words))
 
 
 def _heading(answer: Answer, result: "Result", place: int) -> str:

@@ -142,7 +142,7 @@ def _searching(options: dict[str, Any], scheduler: str | None) -> Iterator[dict[
     with ExitStack() as stack:
         stack.enter_context(in_command())
         if scheduler:
-            from optimeans.solver.cluster import connect
+            from optimeans.solver.remote import connect
 
             options = options | {"executor": stack.enter_context(connect(scheduler))}
         yield options | {"progress": stack.enter_context(watching())}

@@ -17,6 +17,7 @@ class Exit(IntEnum):
     NOTHING_FOUND = 4
     FAULT = 70
     """A fault in optimeans. Python's own status, 1, would read as a rejected certificate."""
+    BROKEN_PIPE = 141
 
 
 def inert(lines: str) -> str:

@@ -17,7 +17,7 @@ from optimeans.files.identifiers import kind_of_identifier
 from optimeans.files.summary_rows import refuse_summary_rows
 from optimeans.files.table import Table
 
-TEXT = "text"
+TEXT, IGNORED = "text", "ignored"
 
 _DATE = re.compile(r"\d{4,}-\d\d-\d\d([ T].*)?|\d\d?([./])\d\d?\2\d{4}( .*)?")
 _MEASURE = re.compile(r"[+-]?\d[\d.,]* ?((?:[^\W\d]|[°/])+[23]?)")
@@ -75,7 +75,8 @@ def select_features(
         X = X[complete]
     if judge_rows:
         kept = table.only(complete)
-        others = [kept.columns[table.columns.index(column)] for column, _ in left_out[:20]]
+        labels = [column for column, reason in left_out if reason != IGNORED][:20]
+        others = [kept.columns[table.columns.index(column)] for column in labels]
         refuse_summary_rows(kept, X, others)
     return Features(X, list(numbers), left_out, complete, notes)
 

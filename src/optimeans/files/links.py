@@ -48,7 +48,7 @@ def read_links(path: Path, namings: Sequence[Naming], together: bool | None = No
     path, sheet = file_and_sheet(path)
     with opened(path) as (file, kind), ExitStack() as stack:
         sources = _sources(file, kind, sheet, stack)
-        source = _best_source(sources, namings, together, sheets=kind == "xlsx")
+        source = _best_source(sources, namings, together, sheets=kind == "xlsx" and not sheet)
         rows = _lines(source())
         readings = [_Reading.of(rows, naming, together) for naming in namings]
         best = max(readings, key=lambda reading: reading.fit)
@@ -144,16 +144,14 @@ def _best_source(
 ) -> _Source:
     if not sources:
         raise ValueError("the workbook is empty")
+    if sheets and together is not None:
+        sources = _sheets_of_kind(sources, together)
     fits = {}
     for name, source in sources.items():
         with suppress(ValueError):  # a wrong separator, or a fault that comes up again
             top = _lines(islice(source(), _TRIED_LINES))
             if top:
                 fits[name] = max(_Reading.of(top, naming, together).fit for naming in namings)
-    if sheets and together is not None:
-        kinds = {name: {*map(kind_of, vocabulary.words_of(name))} for name in fits}
-        titled = {name: fit for name, fit in fits.items() if together in kinds[name]}
-        fits = titled or {name: fit for name, fit in fits.items() if kinds[name] <= {None}}
     sound = [name for name, fit in fits.items() if fit[0]]
     if sheets and len(sound) > 1:
         raise ValueError(
@@ -161,6 +159,18 @@ def _best_source(
             f"Name one after the file, as in FILE.xlsx:{sound[0]}"
         )
     return sources[max(fits, key=fits.__getitem__) if fits else next(iter(sources))]
+
+
+def _sheets_of_kind(sheets: dict[str, _Source], together: bool) -> dict[str, _Source]:
+    """Those whose titles say so, or else say nothing. One titled the other way is never taken."""
+    kinds = {name: {*map(kind_of, vocabulary.words_of(name))} for name in sheets}
+    titled = [name for name in sheets if together in kinds[name]]
+    if not (names := titled or [name for name in sheets if kinds[name] <= {None}]):
+        raise ValueError(
+            f"no sheet's title suits rows to keep {'together' if together else 'apart'}. "
+            f"Name one after the file, as in FILE.xlsx:{next(iter(sheets))}"
+        )
+    return {name: sheets[name] for name in names}
 
 
 def _question_row_numbers(

@@ -29,7 +29,8 @@ def refuse_summary_rows(table: Table, X: Floats, others: Sequence[Column]) -> No
         doubtful = [] if sure else _by_arithmetic(X)
     if sure:
         verb = "holds" if len(sure) == 1 else "hold"
-        raise ValueError(_message(table, sure, f"{verb} totals or averages, not data"))
+        message = _message(table, sure, f"{verb} totals or averages, not data")
+        raise ValueError(f"{message}. If that is wrong, --ignore the column that says so")
     doubtful += [row for row in labels if row == len(X) - 1 or _BARE_LABEL.fullmatch(labels[row])]
     if rows := sorted(set(doubtful)):
         verbs = "is used, but looks" if len(rows) == 1 else "are used, but look"
@@ -47,7 +48,7 @@ def _labels(columns: Sequence[Column], n_rows: int) -> dict[int, str]:
     """The rows with a word such as "total" in them."""
     spans = [(0, n_rows)] if n_rows <= _MOST_SCANNED else [(0, 5), (n_rows - 5, n_rows)]
     labels = {}
-    for column in columns[:20]:
+    for column in columns:
         for start, stop in spans:
             cells = column.values(start, stop)
             telling = set(filter(_says_summary, {c for c in cells if isinstance(c, str)}))

@@ -11,7 +11,7 @@ from typing import IO, Any
 import numpy as np
 
 from optimeans.common.atomic import atomic_write
-from optimeans.files.cells import is_number, text_of, unit_of
+from optimeans.files.cells import is_missing, is_number, text_of, unit_of
 from optimeans.files.column import Column
 from optimeans.files.table import Table
 from optimeans.files.workbook import write_workbook
@@ -103,7 +103,9 @@ def _are_plain(cells: list[Any]) -> bool:
 
 
 def _would_run(cell: object) -> bool:
-    return isinstance(cell, str) and bool(_FORMULA.match(cell)) and not is_number(cell)
+    if not (isinstance(cell, str) and _FORMULA.match(cell)):
+        return False
+    return not (is_number(cell) or is_missing(cell))
 
 
 def _with_codes(column: Column) -> Column:
