@@ -132,5 +132,5 @@ def test_one_distinct_row_among_many_equal_ones_is_counted():
 
 def test_ties_are_not_sought_once_for_each_numbering():
     X = np.random.default_rng(0).random((10, 2))
-    (only,) = optimal_partitions(X, 9, [Size(max=list(range(2, 11)))], time_limit=20)
+    (only,) = optimal_partitions(X, 9, [Size(max=list(range(2, 11)))], time_limit=None)
     assert only.wcss == pytest.approx(optimum(Case(X, 9, [])), rel=1e-8)

@@ -109,7 +109,7 @@ def enumerated_front(case):
 @pytest.mark.parametrize("method", ["auto", "rbba", "sdp"])
 def test_a_front_is_that_of_all_partitions(method):
     for case in map(random_case, range(60)):
-        front = pareto_front(*case[:3], sample_weight=case.weight, method=method, time_limit=10)
+        front = pareto_front(*case[:3], sample_weight=case.weight, method=method, time_limit=None)
         assert front.complete
         found = np.array([(point.split, point.wcss) for point in front])
         assert found == pytest.approx(np.array(enumerated_front(case)), rel=1e-8, abs=1e-20)

@@ -45,6 +45,22 @@ def test_no_engine_waits_for_one_that_has_no_work_left():
     assert "".join(log) == "aabc"
 
 
+def test_a_search_without_end_does_not_keep_an_engine_waiting():
+    class Patient(Counting):
+        def promise(self, standing):
+            return None if standing.rival_is_short_of(9) else 1.0
+
+    class Searching(Counting):
+        proves = False
+
+        def absorb(self, outcome):
+            return super().absorb(outcome)._replace(partitions=[np.arange(4) % 2])
+
+    log = []
+    run(Searching("s", 20, log), Counting("a", 2, log, head_start=9), Patient("b", 1, log))
+    assert log.index("b") < 10
+
+
 def test_a_gap_that_falls_fast_earns_more_than_one_that_stands():
     def share(halfway):
         standing = Standing(Incumbent(np.zeros(1), 100.0), 10.0, 30.0, 99.0, (halfway, 99.0))

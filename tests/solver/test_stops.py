@@ -1,9 +1,11 @@
 """Stopping early leaves a partition, a true bound and the true status."""
 
 import os
+import signal
 import subprocess
 import sys
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 from itertools import count
 
@@ -24,6 +26,7 @@ from optimeans import (
     solve,
 )
 from optimeans.solver.clock import Clock
+from optimeans.solver.race import Race
 
 HARD = np.random.default_rng(0).normal(size=(300, 8))
 METHODS = ["auto", "rbba", "sdp", "columns"]
@@ -39,9 +42,24 @@ def assert_open(result, reason):
     assert result.sizes.min() >= 20
 
 
+@pytest.fixture
+def partition_in_time(monkeypatch):
+    """However busy the machine, the clock stands still until there is a partition."""
+    elapsed, offer = Clock.elapsed, Race.offer
+
+    def offer_and_start_the_clock(race, labels):
+        offer(race, labels)
+        if race.best.labels is not None:
+            monkeypatch.setattr(Clock, "elapsed", elapsed)
+
+    monkeypatch.setattr(Clock, "elapsed", 0.0)
+    monkeypatch.setattr(Race, "offer", offer_and_start_the_clock)
+
+
+@pytest.mark.usefixtures("partition_in_time")
 @pytest.mark.parametrize("method", METHODS)
 def test_the_time_limit(method):
-    assert_open(solve(HARD, 9, [Size(min=20)], method=method, time_limit=1), "time limit")
+    assert_open(solve(HARD, 9, [Size(min=20)], method=method, time_limit=0.5), "time limit")
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -51,8 +69,41 @@ def test_an_interrupt(method):
     assert_open(result, "interrupt")
 
 
+@pytest.mark.filterwarnings("ignore::pytest.PytestUnraisableExceptionWarning")
+def test_an_interrupt_that_python_drops_in_a_finaliser():
+    class Interrupted:
+        def __del__(self):
+            signal.raise_signal(signal.SIGINT)
+
+    def progress(now):
+        if now.wcss < np.inf:
+            Interrupted()
+
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        assert_open(solve(HARD, 9, [Size(min=20)], progress=progress), "interrupt")
+        assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    finally:
+        signal.signal(signal.SIGINT, before)
+
+
+def test_a_custom_check_is_called_by_one_thread_at_a_time():
+    inside, overlaps = threading.Lock(), []
+
+    def allows(labels):
+        overlaps.append(not inside.acquire(blocking=False))
+        time.sleep(1e-4)
+        if not overlaps[-1]:
+            inside.release()
+        return True
+
+    solve(HARD[:40], 5, [Custom(allows)], n_jobs=2, time_limit=0.5)
+    assert overlaps
+    assert not any(overlaps)
+
+
 def test_a_gap():
-    result = solve(HARD, 9, [Size(min=20)], gap=0.2)
+    result = solve(HARD, 9, [Size(min=20)], gap=0.2, time_limit=None)
     assert_open(result, "gap reached")
     assert result.gap <= 0.2
 
@@ -62,6 +113,7 @@ def test_no_time_at_all_claims_nothing():
     assert (result.status, result.labels, result.gap) == ("unknown", None, np.inf)
 
 
+@pytest.mark.usefixtures("partition_in_time")
 def test_a_front_cut_short_is_not_complete():
     front = pareto_front(HARD, 9, time_limit=1)
     assert not front.complete

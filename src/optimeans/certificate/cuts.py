@@ -217,7 +217,7 @@ def least_leak(inside: Floats, whole: float, k: int, lightest: float, heaviest: 
 FAMILIES: dict[str, Callable[[Scope, Fields], Inequality]] = {
     "signs": signs,
     "totals": totals,
-    "company": neighbors,
+    "company": neighbors,  # the format's name for the cuts of Density
     "ratios": ratios,
     "cliques": cliques,
     "leaks": leaks,

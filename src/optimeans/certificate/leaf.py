@@ -27,7 +27,7 @@ def leaf_bound(statement: Statement, node: Node, evidence: Fields | None, needed
 
 
 def _proven_by(evidence: Fields | None, statement: Statement, node: Node, needed: float) -> float:
-    """The one place that tells kinds of evidence apart."""
+    """The groups' own WCSS, plus what prices or a matrix prove."""
     groups = statement.groups(node.group_of_row())
     if evidence is None:
         return groups.wcss

@@ -282,6 +282,7 @@ def _break_even(margin: Floats, load: Floats, need: float, room: float) -> float
 
 @helper
 def _better(margin: Floats, load: Floats, goal: float, low: float, high: float) -> float:
+    """Of the rates `low` and `high`, the one with the higher bound."""
     gain = (high - low) * goal
     for p in range(len(load)):
         gain += min(margin[p] - high * load[p], 0.0) - min(margin[p] - low * load[p], 0.0)

@@ -79,7 +79,7 @@ class Statement:
         )
 
     def fits(self, labels: Ints, cluster: Ints) -> Bools:
-        """Whether the rows labelled 0, 1 and so on, along the last axis, could be that cluster."""
+        """Entry [..., j]: whether the rows labelled j meet the bounds of `cluster[..., j]`."""
         fits = np.ones(np.broadcast_shapes(cluster.shape, (self.k,)), dtype=bool)
         for total in self.distinct_totals:
             sums = np.bincount(labels, total.values)

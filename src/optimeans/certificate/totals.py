@@ -40,7 +40,7 @@ class Total:
     @cached_property
     @allowing_underflow()
     def limits(self) -> tuple[float, float]:
-        """What holds in a cluster of any number, given that the others hold all the rest."""
+        """The least and the most that any cluster can total, given the others' bounds."""
         exact = self._whole_numbers and self._size < 2**53
         rounding = 0 if exact else (1e-13 + EPSILON * len(self.lower)) * self._size
         least = self.values.sum() - rounding - _sums_of_the_others(self.upper)

@@ -63,7 +63,7 @@ def _pairs_and_size(neighbors: Any) -> tuple[Ints, int | None]:
         )
     listed = neighbors if hasattr(neighbors, "shape") else list(neighbors)
     table = real_array(listed, _NAME)
-    # Two pairs look like a matrix for two rows, which only truth values can be meant as.
+    # A 2 x 2 table is two pairs, unless it holds booleans.
     is_square = table.ndim == 2 and table.shape[0] == table.shape[1]
     if is_square and (len(table) != 2 or np.asarray(listed).dtype == bool):
         return _entries(table.shape, np.argwhere(table), table[table != 0])

@@ -2,6 +2,7 @@
 
 An engine keeps its books on the solver's thread, and hands out its work as short tasks. So time
 limits, interrupts, progress, threads and clusters of machines are written once, in the solver.
+A task that is not portable may change its engine, which hands out no rival task until `absorb`.
 """
 
 from abc import ABC, abstractmethod
@@ -58,9 +59,12 @@ class Standing(NamedTuple):
     rival_bound: float | None = None
     halfway: tuple[float, float] = (0.0, 0.0)
     """Its bound and its rival's, when each had had half of its effort."""
+    rival_is_idle: bool = False
 
     def rival_is_short_of(self, effort: float) -> bool:
-        return self.rival_bound is not None and self.rival_effort < effort
+        """Whether to wait for it. One that has no work will never get there."""
+        is_working = self.rival_bound is not None and not self.rival_is_idle
+        return is_working and self.rival_effort < effort
 
     def share_by_gap(self, bound: float, grace: float) -> float:
         """1 for the leader. For another it falls with its gap, once it has had `grace` seconds.
@@ -79,7 +83,7 @@ class Standing(NamedTuple):
 
 @dataclass(frozen=True)
 class Task:
-    """`run(model, *arguments)`: a slice of work, of at most a few tenths of a second."""
+    """`run(model, *arguments)`: a slice of work. A long one must pass checkpoints."""
 
     run: Callable[..., Any]
     arguments: tuple[Any, ...] = ()
@@ -103,7 +107,7 @@ class Engine(ABC):
     lower_bound: float = 0.0
     """No feasible partition costs less, rounding allowed for. Infinite if none exists."""
     proves = True
-    """It works on the bound, and not only on partitions."""
+    """It works on the bound for as long as it is let, so the others are paced against it."""
     portable = False
     """Its tasks can be pickled, run on another machine, and run again if that machine is lost."""
     fills_cores = False

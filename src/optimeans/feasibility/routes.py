@@ -40,12 +40,11 @@ class Routes:
 
     def solve(self, effort: float) -> Answer:
         """Give each route about `effort` nominal seconds. The same calls give the same answers."""
-        spent, proto = 0.0, self._program.proto
-        lag = _LAG_PER_VARIABLE * (len(proto.variables) + len(proto.constraints) / 4)
+        spent = 0.0
         for solver in self._solvers[self._n_refuted :]:
             solver.parameters.max_deterministic_time = effort
-            status = watched(partial(solver.solve, self._program), solver.stop_search, lag)
-            spent += solver.response_proto.deterministic_time + 2e-3
+            status, used = _run(solver, self._program)
+            spent += used
             if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
                 if self._n_refuted:  # that was false, so it counts for nothing
                     self._n_refuted = 0
@@ -74,7 +73,6 @@ def minimize(program: Any, seed: int, effort: float) -> Minimum:
     Their sizes must add up to less than 2**53, so that the value is exact as a float.
     """
     values, least, spent = None, float("inf"), 0.0
-    lag = _LAG_PER_VARIABLE * (len(program.proto.variables) + len(program.proto.constraints) / 4)
     for place, route in enumerate(_ROUTES):
         limits = {
             "max_deterministic_time": effort,
@@ -82,8 +80,8 @@ def minimize(program: Any, seed: int, effort: float) -> Minimum:
             "relative_gap_limit": 0,
         }
         solver = _solver(seed + place, route | limits | {"linearization_level": 2})
-        status = watched(partial(solver.solve, program), solver.stop_search, lag)
-        spent += solver.response_proto.deterministic_time + 2e-3
+        status, used = _run(solver, program)
+        spent += used
         if status in (cp_model.OPTIMAL, cp_model.FEASIBLE) and solver.objective_value < least:
             values, least = list(solver.response_proto.solution), solver.objective_value
             program.clear_hints()
@@ -92,6 +90,13 @@ def minimize(program: Any, seed: int, effort: float) -> Minimum:
         if status not in (cp_model.OPTIMAL, cp_model.INFEASIBLE):
             return Minimum(values, -float("inf"), spent)
     return Minimum(values, least, spent)
+
+
+def _run(solver: Any, program: Any) -> tuple[Any, float]:
+    """The status, and the nominal seconds."""
+    lag = _LAG_PER_VARIABLE * (len(program.proto.variables) + len(program.proto.constraints) / 4)
+    status = watched(partial(solver.solve, program), solver.stop_search, lag)
+    return status, solver.response_proto.deterministic_time + 2e-3
 
 
 def _solver(seed: int, route: dict[str, Any]) -> Any:

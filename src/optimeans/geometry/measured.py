@@ -1,7 +1,8 @@
 """Rows whose distances are not those between their coordinates: a table, or places on Earth.
 
 Both are arrays of the user's own numbers, which is what constraints are shown. Each answers the
-questions of this package itself, in a method of the same name.
+questions of this package itself, in a method of the same name. A table lists all its far pairs, so
+it is never asked for `spread_rows`.
 """
 
 import math

@@ -1,6 +1,6 @@
 """All distances between two small sets of points.
 
-Here and in the rest of this folder, a set of points is an array with one column for each point.
+In this folder `X` has a row for each point, and any other set of points has a column for each.
 A matrix product brackets each distance, and a difference settles whatever is left in doubt.
 """
 

@@ -2,7 +2,7 @@
 
 from optimeans.model.build import build_model
 from optimeans.model.graph import Graph
-from optimeans.model.model import DensityRules, Model
+from optimeans.model.model import NO_DENSITY, DensityRules, Model
 from optimeans.model.problem import Problem
 
-__all__ = ["DensityRules", "Graph", "Model", "Problem", "build_model"]
+__all__ = ["NO_DENSITY", "DensityRules", "Graph", "Model", "Problem", "build_model"]

@@ -9,7 +9,7 @@ from optimeans.common.arrays import Floats, Ints, distinct_pairs
 from optimeans.common.graphs import components
 from optimeans.constraints.base import Apart, Check, Contiguous, Neighbors, Together, Totals
 from optimeans.model.graph import Graph
-from optimeans.model.model import DensityRules, Model
+from optimeans.model.model import NO_DENSITY, DensityRules, Model
 from optimeans.model.moments import Moments, moments
 from optimeans.model.problem import Problem
 
@@ -91,8 +91,7 @@ def _merged(totals: list[Totals]) -> list[Totals]:
 
 def _density(densities: list[Neighbors], block: Ints) -> DensityRules:
     if not densities:
-        nothing = np.empty(0, dtype=np.int64)
-        return DensityRules(nothing, nothing, np.zeros(1, dtype=np.int64), nothing, nothing)
+        return NO_DENSITY
     from scipy import sparse
 
     owner = np.tile(block, len(densities))

@@ -4,7 +4,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from optimeans.common.arrays import Ints
+from optimeans.common.arrays import Ints, grouped
 from optimeans.common.graphs import edges, patches
 
 
@@ -28,8 +28,8 @@ class Graph(NamedTuple):
         block[area] = block_of_row
         pairs = edges(area[row_pairs])
         tail, head = np.concatenate([pairs, pairs[:, ::-1]]).T
-        start = np.append(0, np.bincount(tail, minlength=len(block)).cumsum())
-        return cls(block, pairs, start, head[tail.argsort(kind="stable")])
+        start, order = grouped(tail, len(block))
+        return cls(block, pairs, start, head[order])
 
     def n_patches(self, labels: Ints) -> int:
         """How many connected pieces the clusters of these blocks have in all."""

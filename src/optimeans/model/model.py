@@ -26,6 +26,17 @@ class DensityRules(NamedTuple):
     neighbor: Ints
     rows: Ints
 
+    def unmet(self, labels: Ints) -> Ints:
+        """The owners of the rules that these labels break."""
+        owner, needed, start, neighbor, rows = self
+        rule = np.arange(len(owner)).repeat(np.diff(start))
+        present = np.bincount(rule, rows * (labels[neighbor] == labels[owner][rule]), len(owner))
+        return owner[present < needed]
+
+
+_NOTHING = np.zeros(0, dtype=np.int64)
+NO_DENSITY = DensityRules(_NOTHING, _NOTHING, np.zeros(1, dtype=np.int64), _NOTHING, _NOTHING)
+
 
 @dataclass(frozen=True, eq=False)
 class Model:
@@ -67,6 +78,16 @@ class Model:
     @property
     def n_blocks(self) -> int:
         return len(self.weight)
+
+    @property
+    def has_rules(self) -> bool:
+        """Whether anything but totals and graphs limits which blocks may share a cluster."""
+        return bool(len(self.apart) or len(self.density.owner) or self.checks)
+
+    @cached_property
+    def first_row(self) -> Ints:
+        """Of each block."""
+        return np.unique(self.block_of_row, return_index=True)[1]
 
     @cached_property
     def centroid(self) -> Floats:
@@ -138,14 +159,8 @@ class Model:
             return False
         if any(graph.n_patches(labels) > len(np.unique(labels)) for graph in self.graphs):
             return False
-        return self._meets_density(labels)
+        return not len(self.density.unmet(labels))
 
     def allows(self, labels: Ints) -> bool:
         """Whether the custom checks accept these labels, where -1 is unassigned."""
         return all(check(labels[self.block_of_row]) for check in self.checks)
-
-    def _meets_density(self, labels: Ints) -> bool:
-        owner, needed, start, neighbor, count = self.density
-        rule = np.repeat(np.arange(len(owner)), np.diff(start))
-        present = count * (labels[neighbor] == labels[owner][rule])
-        return bool((np.bincount(rule, present, len(owner)) >= needed).all())

@@ -24,7 +24,7 @@ from optimeans.solver.options import Options
 from optimeans.solver.race import Race
 from optimeans.solver.result import Progress, Result, Start, Status, StopReason
 from optimeans.solver.scheduler import Scheduler
-from optimeans.solver.solve import CONFLICT_SECONDS
+from optimeans.solver.solve import CONFLICT_SECONDS, refuted
 
 
 def assign(
@@ -77,7 +77,7 @@ def _assign(
     race = Race(model, scheduler, replace(options, executor=None), clock)
     race.reserve = min(clock.elapsed - began, 0.1 * options.seconds)
     if start is not None:
-        race.offer(start[np.unique(model.block_of_row, return_index=True)[1]])
+        race.offer(start[model.first_row])
     with clock.enforced():
         stop_reason = race.run()
     labels = None if race.best.labels is None else race.best.labels[model.block_of_row]
@@ -89,10 +89,7 @@ def _assign(
 
 
 def _is_infeasible(problem: Problem, seconds: float) -> bool | None:
-    answer = _assign(problem, Options(n_jobs=1), Clock(seconds), None, costed=False)
-    if answer.stop_reason == StopReason.INTERRUPT:
-        raise KeyboardInterrupt
-    return None if answer.status == Status.UNKNOWN else answer.status == Status.INFEASIBLE
+    return refuted(_assign(problem, Options(n_jobs=1), Clock(seconds), None, costed=False))
 
 
 def _broken(problem: Problem, labels: Ints) -> list[Constraint]:

@@ -12,7 +12,7 @@ _MOST_CHANGES = 200
 
 def block_labels(model: Model, row_labels: Ints) -> Ints | None:
     """A block goes with its first row. The smallest clusters are dissolved, or the dearest cut."""
-    k, labels = model.n_clusters, row_labels[np.unique(model.block_of_row, return_index=True)[1]]
+    k, labels = model.n_clusters, row_labels[model.first_row]
     used, sizes = np.unique(labels[labels >= 0], return_counts=True)
     if not len(used) or len(used) < k - _MOST_CHANGES or model.n_blocks < k:
         return None

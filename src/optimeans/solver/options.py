@@ -14,7 +14,7 @@ from optimeans.solver.result import Progress
 
 @dataclass(frozen=True, kw_only=True)
 class RBBA:
-    """Repetitive branch and bound, with the paper's choices of ordering and model."""
+    """Repetitive branch and bound, with the orderings and models of Guns et al. (2016)."""
 
     ordering: Literal["fpf", "nns", "input", "random"] = "fpf"
     model: Literal["full", "local"] = "full"

@@ -1,8 +1,9 @@
 """The one loop that runs engines: it deals out cores, shares partitions and says when to stop."""
 
-from concurrent.futures import FIRST_COMPLETED, Future, wait
-from contextlib import closing
+from concurrent.futures import Future
+from contextlib import closing, suppress
 from functools import partial
+from queue import Empty, SimpleQueue
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,12 +15,13 @@ from optimeans.engines.protocol import Engine, Incumbent
 from optimeans.model import Model
 from optimeans.solver.blas import single_threaded_blas
 from optimeans.solver.clock import Clock
-from optimeans.solver.cluster import ClusterPool
+from optimeans.solver.interrupts import Interrupts
 from optimeans.solver.options import Options
+from optimeans.solver.remote import RemotePool
 from optimeans.solver.result import Progress, StopReason, relative_gap
 from optimeans.solver.scheduler import Scheduler
 
-Pool = Workers | ClusterPool
+Pool = Workers | RemotePool
 _POLL_SECONDS = 0.1
 _NEGLIGIBLE_COST = 1e-20
 """The model's rows are about 1 apart."""
@@ -51,6 +53,9 @@ class Race:
         self._model, self._scheduler = model, scheduler
         self._options, self._clock = options, clock
         self._running: dict[Future[Any], tuple[Engine, Pool]] = {}
+        self._ended: SimpleQueue[Future[Any]] = SimpleQueue()
+        """Unlike `futures.wait`, it holds no lock that Ctrl-C could leave taken."""
+        self._interrupts = Interrupts()
         self._loaded: set[Engine] = set()
         self._reported = -np.inf
 
@@ -75,7 +80,7 @@ class Race:
 
     def run(self) -> StopReason:
         """However it ends, its threads have ended too, and only then does BLAS get its own back."""
-        with single_threaded_blas():
+        with single_threaded_blas(), self._interrupts:
             local = Workers(self._options.cores)
             reason = StopReason.INTERRUPT
             try:
@@ -98,7 +103,7 @@ class Race:
     def _run_on(self, local: Workers) -> StopReason:
         if self._options.executor is None:
             return self._loop(local, local)
-        with closing(ClusterPool(self._options.executor, self._model, local)) as remote:
+        with closing(RemotePool(self._options.executor, self._model, local)) as remote:
             return self._loop(local, remote)
 
     def _loop(self, local: Workers, remote: Pool) -> StopReason:
@@ -113,8 +118,12 @@ class Race:
     def _close(self, local: Workers) -> None:
         local.close()
         self._running.clear()  # the traceback of a stopped task holds its arrays
+        while not self._ended.empty():
+            self._ended.get()
 
     def _stop_reason(self, local: Workers) -> StopReason | None:
+        if self._interrupts.heard:
+            return StopReason.INTERRUPT
         bound = self.lower_bound
         wcss, wcss_bound = self._model.wcss_of(self.best.cost), self._model.wcss_bound(bound)
         gap = relative_gap(wcss, wcss_bound)
@@ -125,9 +134,9 @@ class Race:
         if wcss_bound >= self.goal.bound or (self.goal.any_partition and wcss < np.inf):
             return StopReason.GAP_REACHED
         # What is left of the gap may be beyond the digits that a table of distances keeps.
-        blurred = bound >= self.best.cutoff * (1 - 2 * _ROUNDING)
-        blurred |= self.best.cost <= self._model.surplus + self._model.blur
-        if blurred:
+        is_done = bound >= self.best.cutoff * (1 - 2 * _ROUNDING)
+        is_done |= self.best.cost <= self._model.surplus + self._model.blur
+        if is_done:
             return StopReason.SEARCH_ENDED
         if self._scheduler.effort >= self.goal.effort:
             return StopReason.TIME_LIMIT
@@ -140,17 +149,24 @@ class Race:
         dealt = True
         while dealt:
             dealt = False
-            # An engine that waits for a rival must not wait for one that has no work left.
-            last_resort = [] if self._running else self._scheduler.engines
-            for engine in [*self._scheduler.by_priority(self.best), *last_resort]:
-                pool = remote if engine.portable else local
-                taken = sum(place is pool for _, place in self._running.values())
-                if (free := pool.cores - taken) > 0 and (task := engine.next_task(self.best, free)):
-                    self._load(engine)
-                    job: Any = partial(task, self._model) if pool is local else task
-                    self._running[pool.submit(job)] = engine, pool
-                    dealt = True
+            held_back = [] if self._running else self._scheduler.engines
+            for engine in [*self._scheduler.by_priority(self.best), *held_back]:
+                if dealt := self._start_task(engine, remote if engine.portable else local, local):
                     break
+
+    def _start_task(self, engine: Engine, pool: Pool, local: Pool) -> bool:
+        if (free := pool.cores - sum(place is pool for _, place in self._running.values())) <= 0:
+            return False
+        if (task := engine.next_task(self.best, free)) is None:
+            if self.best.labels is not None and (engine, pool) not in self._running.values():
+                self._scheduler.idle.add(engine)
+            return False
+        self._scheduler.idle.discard(engine)
+        self._load(engine)
+        job: Any = partial(task, self._model) if pool is local else task
+        self._running[future := pool.submit(job)] = engine, pool
+        future.add_done_callback(self._ended.put)
+        return True
 
     def _load(self, engine: Engine) -> None:
         if engine not in self._loaded:
@@ -160,12 +176,19 @@ class Race:
 
     def _collect(self) -> None:
         timeout = min(_POLL_SECONDS, max(self._clock.remaining, 0.01))
-        for future in wait(self._running, timeout, FIRST_COMPLETED).done:
-            engine, _ = self._running.pop(future)
-            report = engine.absorb(future.result())
-            for labels in report.partitions:
-                self.offer(labels)
-            self._scheduler.record(engine, report)
+        ended: list[Future[Any]] = []
+        with suppress(Empty):
+            while True:
+                ended.append(self._ended.get(timeout=0 if ended else timeout))
+        for future in ended:
+            self._absorb(future)
+
+    def _absorb(self, future: Future[Any]) -> None:
+        engine, _ = self._running.pop(future)
+        report = engine.absorb(future.result())
+        for labels in report.partitions:
+            self.offer(labels)
+        self._scheduler.record(engine, report)
 
     def _report(self) -> None:
         wcss, bound = self._model.wcss_of(self.best.cost), self._model.wcss_bound(self.lower_bound)

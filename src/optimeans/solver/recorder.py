@@ -93,7 +93,7 @@ def record(
 
 def _vocabulary(problem: Problem, model: Model) -> Vocabulary:
     block = model.block_of_row
-    row = np.unique(block, return_index=True)[1].astype(np.int32)
+    row = model.first_row.astype(np.int32)
     totals: dict[bytes, int] = {}
     rules = [np.empty((0, 2), dtype=np.int32)]
     for place, constraint in enumerate(problem.constraints):

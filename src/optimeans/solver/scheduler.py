@@ -36,6 +36,8 @@ class Scheduler:
         self._effort = dict.fromkeys(self.engines, 0.0)
         self._trail = {engine: deque([(0.0, 0.0)]) for engine in self.engines}
         """Efforts and bounds, from the last at which it had had at most half of its effort."""
+        self.idle: set[Engine] = set()
+        """Those that had no task running, and none to give, when they were last asked."""
         self._hints_seen: set[int] = set()
 
     @property
@@ -48,7 +50,7 @@ class Scheduler:
         for engine in self.engines:
             if engine.proves and has_leader:
                 continue
-            has_leader |= self._effort[engine] < engine.head_start
+            has_leader |= self._effort[engine] < engine.head_start and engine not in self.idle
             if (share := engine.promise(self._standing(engine, best))) == math.inf:
                 return [engine]
             if share is not None:
@@ -77,4 +79,5 @@ class Scheduler:
             return Standing(best, self._effort[engine])
         rival = max(rivals, key=lambda other: other.lower_bound)
         halfway = self._trail[engine][0][1], self._trail[rival][0][1]
-        return Standing(best, self._effort[engine], self._effort[rival], rival.lower_bound, halfway)
+        efforts = self._effort[engine], self._effort[rival]
+        return Standing(best, *efforts, rival.lower_bound, halfway, rival in self.idle)

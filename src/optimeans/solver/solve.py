@@ -59,8 +59,8 @@ def solve_problem(
     race.reserve = min(2.5 * (clock.elapsed - began), 0.1 * options.seconds)
     race.goal = goal
     trees = [engine for engine in scheduler.engines if isinstance(engine, TreeEngine)]
-    if trees and options.cores > 1 and not model.graphs:
-        compiling.needed_next = type(max(trees, key=lambda engine: engine.head_start))
+    helped = trees and options.cores > 1 and not model.graphs
+    compiling.needed_next = type(max(trees, key=lambda tree: tree.head_start)) if helped else None
     if not options.certificate:
         race.known_bound = max(spectral_bound(model), model.cost_bound(known.lower_bound))
     if known.labels is not None and (hint := block_labels(model, known.labels)) is not None:
@@ -100,9 +100,13 @@ def feasibility_search(options: Options) -> Search:
     quiet = replace(options, method="auto", progress=None, certificate=False, executor=None)
 
     def is_infeasible(trial: Problem, seconds: float) -> bool | None:
-        answer = solve_problem(trial, quiet, Clock(seconds), goal=Goal(any_partition=True))
-        if answer.stop_reason == StopReason.INTERRUPT:
-            raise KeyboardInterrupt
-        return None if answer.status == Status.UNKNOWN else answer.status == Status.INFEASIBLE
+        return refuted(solve_problem(trial, quiet, Clock(seconds), goal=Goal(any_partition=True)))
 
     return is_infeasible
+
+
+def refuted(answer: Result) -> bool | None:
+    """Whether a trial has no partition, or None if that is not known. Ctrl-C is passed on."""
+    if answer.stop_reason == StopReason.INTERRUPT:
+        raise KeyboardInterrupt
+    return None if answer.status == Status.UNKNOWN else answer.status == Status.INFEASIBLE

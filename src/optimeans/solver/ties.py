@@ -1,4 +1,4 @@
-"""Every partition that ties for the optimum: the last column of the paper's Table 6."""
+"""Every partition that ties for the optimum: Table 6 of Guns et al. (2016) counts them."""
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress

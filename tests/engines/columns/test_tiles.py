@@ -9,6 +9,7 @@ from support.enumeration import solved_case
 from optimeans import Capacity, Size, solve
 from optimeans.common.jit import kernel
 from optimeans.engines.columns.pricing.knapsack import break_even
+from optimeans.engines.columns.space import space_of
 from optimeans.engines.columns.tiles.engine import TileEngine
 from optimeans.engines.protocol import Incumbent
 from optimeans.model import Problem, build_model
@@ -68,3 +69,14 @@ def test_the_break_even_rate_gives_the_knapsacks_optimum():
         rate, goal = rate_and_goal(value, load, need, room, np.zeros((2, 13)))
         least = linprog(value, [load, -load], [room, -need], bounds=(0, 1)).fun
         assert rate * goal + np.minimum(value - rate * load, 0).sum() == pytest.approx(least)
+
+
+def test_a_machine_with_other_axes_refuses_a_tile():
+    X = blobs(0, 40, 2)
+    here, there = (build_model(Problem.checked(X, 4)) for _ in range(2))
+    space_of(there).points[:, 0] *= -1
+    labels = np.arange(40) % 4
+    task = TileEngine(here, remote=True).next_task(Incumbent(labels, here.cost(labels)), 1)
+    assert task(here).tiles
+    with pytest.raises(RuntimeError, match="other principal axes"):
+        task(there)

@@ -82,10 +82,11 @@ def test_parts_with_few_blocks(weight):
     assert bounds[-1] * model.unit == pytest.approx(optimum(case))
 
 
-def test_without_a_partition_it_gives_the_spectral_bound():
+def test_without_a_partition_it_gives_the_spectral_bounds_of_its_lots():
     rng = np.random.default_rng(0)
     model = build_model(Problem.checked(rng.normal(size=(9000, 5)), 3))
-    assert bounds_over_time(model, Incumbent(), rng).tolist() == [spectral_bound(model)]
+    (bound,) = bounds_over_time(model, Incumbent(), rng)
+    assert 0.95 * spectral_bound(model) < bound <= spectral_bound(model)
 
 
 def test_dealt_parts_have_the_centroids_of_the_whole():

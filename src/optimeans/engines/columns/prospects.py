@@ -54,7 +54,7 @@ def is_favourite(model: Model) -> bool:
 
 
 def suits_tiles(model: Model) -> bool:
-    """Where a tree is tried, tiles are for an early bound. Beyond, nothing else sees sizes."""
+    """On few axes they give an early bound. Above `MOST_BLOCKS`, no other bound sees totals."""
     n, k = model.n_blocks, model.n_clusters
     if not 1 < k < n / 2 or n <= (3 * LARGE if suits_branching(model) else LARGE):
         return False

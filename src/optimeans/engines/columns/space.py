@@ -1,5 +1,6 @@
 """A model's blocks along their principal axes, and what the engine works out only once."""
 
+import hashlib
 from functools import cached_property
 from weakref import WeakKeyDictionary
 
@@ -41,6 +42,8 @@ class Space:
         The root of a partition's cost is a seminorm of the points, so moving each of them by `blur`
         changes it by at most `blur * sqrt(weight)`.
         """
+        if np.isnan(bound):  # it must not pass for a bound above the worst
+            return 0.0
         root = np.sqrt(max(bound, 0.0)) - self.blur * np.sqrt(self.weight.sum())
         bound = (self._inner_cost + max(root, 0.0) ** 2) * (1 - self.rounding)
         return float(bound) if bound <= self.worst else np.inf
@@ -48,6 +51,11 @@ class Space:
     @cached_property
     def rank(self) -> Ints:
         return self.points[:, 0].argsort(kind="stable").argsort()
+
+    @cached_property
+    def fingerprint(self) -> bytes:
+        """Another machine's eigensolver may flip or turn the axes."""
+        return hashlib.sha256(self.points.data).digest()
 
     @cached_property
     def keys(self) -> Ints:

@@ -37,7 +37,7 @@ def first_prices(space: Space, labels: Ints, n_axes: int) -> tuple[Floats, float
     centers = (moments / np.where(mass > 0, mass, 1)).T
     own = weight * ((points - centers[labels]) ** 2).sum(axis=1)
     typical = own.mean() or space.worst / len(own)
-    room = weight * _to_next_nearest(points, centers, labels) - own
+    room = weight * np.minimum(_to_next_nearest(points, centers, labels), 1e100) - own  # if k is 1
     room = room.clip(0.05 * typical, 30 * typical * len(own) / k)
     total_room = np.bincount(labels, room, k)
     gain = _GAIN * float(np.quantile(total_room, 0.3))

@@ -4,7 +4,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from optimeans.common.arrays import Ints
+from optimeans.common.arrays import Ints, grouped
 from optimeans.model import Model
 
 
@@ -37,8 +37,7 @@ class Links(NamedTuple):
         needed, worth = np.append(density.needed, np.maximum(own, 0)), np.append(density.rows, own)
         lengths = np.append(np.diff(density.start), np.ones_like(own))
         area, rule = pairs.ravel(), np.arange(len(needed)).repeat(2 * lengths)
-        order = area.argsort(kind="stable")
-        start = np.append(0, np.bincount(area, minlength=len(block)).cumsum())
+        start, order = grouped(area, len(block))
         return cls(
             needed, start, pairs[:, ::-1].ravel()[order], rule[order], worth.repeat(2)[order]
         )

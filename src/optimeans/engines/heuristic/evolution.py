@@ -30,7 +30,7 @@ class Found(NamedTuple):
 
 
 class Evolution:
-    """The model comes with a piece that is all of it. A `rough` search is for a sample."""
+    """Pass `model` only if the piece is the whole of it. A `rough` search is for a sample."""
 
     def __init__(
         self,

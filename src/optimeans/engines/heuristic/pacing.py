@@ -15,7 +15,7 @@ _LONGEST_GRACE = 12.0
 class Pacing:
     def __init__(self, model: Model, alone: bool, regional: bool) -> None:
         (n, d), k = model.anchor.shape, model.n_clusters
-        linked = bool(len(model.apart) or len(model.density.owner) or model.checks)
+        linked = model.has_rules
         plain = not linked and (model.values == model.values[0]).all()
         self.effort = 0.0
         self._descents = self._stale_descents = 0

@@ -10,12 +10,12 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from optimeans.common.arrays import Bools, Floats, Ints, runs
+from optimeans.common.arrays import Bools, Floats, Ints, grouped, runs
 from optimeans.constraints.distances import Narrow
 from optimeans.geometry.mates import far_mates
-from optimeans.model import DensityRules, Model
+from optimeans.model import NO_DENSITY, DensityRules, Model
 from .partition import Blocks, blank_partition, blocks_of, tally
-from .rules import NO_DENSITY, NO_PAIRS, Rules, rules_of
+from .rules import NO_PAIRS, Rules, rules_of
 
 
 class Extent(NamedTuple):
@@ -55,8 +55,8 @@ class Piece:
     def of(cls, model: Model) -> Self:
         extent = NO_EXTENT
         if diameters := [check for check in model.checks if isinstance(check, Narrow)]:
-            rows = diameters[0].X[model.block_of_row.argsort(kind="stable")]
-            start = np.append(0, np.bincount(model.block_of_row).cumsum())
+            start, order = grouped(model.block_of_row)
+            rows = diameters[0].X[order]
             extent = Extent(rows, start, min(diameter.reach for diameter in diameters))
         return cls(blocks_of(model), model.apart, model.density, extent)
 
@@ -92,10 +92,7 @@ class Piece:
             broken |= (total < lower[:, t]) | (total > upper[:, t])
         first, second = labels[self.apart.T]
         broken[first[first == second]] = True
-        owner, needed, start, neighbor, rows = self.density
-        rule = np.arange(len(owner)).repeat(np.diff(start))
-        present = np.bincount(rule, rows * (labels[neighbor] == labels[owner][rule]), len(owner))
-        broken[labels[owner[present < needed]]] = True
+        broken[labels[self.density.unmet(labels)]] = True
         if self.has_extent:
             broken[labels[self.extent.far_pairs(labels)[:, 0]]] = True
         return broken
@@ -165,13 +162,13 @@ class Piece:
 
     @cached_property
     def _rules_by_owner(self) -> tuple[Ints, Ints]:
-        counts = np.bincount(self.density.owner, minlength=len(self.blocks.point))
-        return self.density.owner.argsort(kind="stable"), np.append(0, counts.cumsum())
+        start, order = grouped(self.density.owner, len(self.blocks.point))
+        return order, start
 
 
 def is_free(model: Model) -> bool:
     """Whether any partition of the blocks is feasible."""
-    return not (model.values.size or len(model.apart) or len(model.density.owner) or model.checks)
+    return not (model.values.size or model.has_rules)
 
 
 def _entries(start: Ints, chosen: Ints) -> Ints:

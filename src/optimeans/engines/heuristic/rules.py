@@ -14,7 +14,6 @@ OWNER = 0
 
 _NOTHING, _NO_ROLES = np.zeros(0, dtype=np.int64), np.zeros(0, dtype=np.int32)
 NO_PAIRS = _NOTHING.reshape(0, 2)
-NO_DENSITY = DensityRules(_NOTHING, _NOTHING, np.zeros(1, dtype=np.int64), _NOTHING, _NOTHING)
 
 
 class Rules(NamedTuple):

@@ -103,7 +103,8 @@ def _backward(table: Prefixes, price: float, dearest: float, doubt: Floats, link
 def _link(at: _Prefix, start: int, via: int, chain: float, first: int, stop: int) -> float:
     """The most that an allowed start in `first:stop`, or beyond `via`, may save over `start`.
 
-    Those beyond `via` save at most `chain` over it. It ends the range, or else is `start` itself.
+    Those beyond `via` save at most `chain` over it. `via` is the outer end of the range, or is
+    `start` itself if the range is empty.
     """
     arms, table, price, end, low, high = at
     if start == via:

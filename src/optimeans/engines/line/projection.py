@@ -42,7 +42,7 @@ def run_lengths(model: Model) -> tuple[int, int] | None:
 
 def is_exact(model: Model) -> bool:
     """Whether the line is the model itself, and not a relaxation or a rounding of it."""
-    if len(model.apart) or len(model.density.owner) or model.checks or model.offset.any():
+    if model.has_rules or model.offset.any():
         return False
     if model.graphs:
         return False

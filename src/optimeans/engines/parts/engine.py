@@ -70,7 +70,7 @@ class PartsEngine(Engine):
         away = (parts for parts, _ in self._away.values())
         parts = chain(self._lots, self._fresh, self._bounded, self._largest, *away)
         total = self._model.inner_cost + math.fsum(part.bound for part in parts) * (1 - _ROUNDING)
-        self.lower_bound = max(self.lower_bound, outcome.whole_bound, total)
+        self.lower_bound = max(self.lower_bound, total)
         return Report(outcome.effort)
 
     def _bounding_task(self, labels: Ints, cost: float) -> Task | None:

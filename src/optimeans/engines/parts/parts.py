@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from optimeans.common.arrays import Ints
-from optimeans.model import DensityRules, Model
+from optimeans.model import NO_DENSITY, Model
 from .dealing import deal
 from .spectral import spectral_bound
 from .starts import unconstrained
@@ -45,7 +45,6 @@ class Outcome(NamedTuple):
     ticket: int
     parts: list[Part]
     effort: float
-    whole_bound: float = 0.0
 
 
 def submodel(model: Model, blocks: Ints) -> Model:
@@ -54,7 +53,7 @@ def submodel(model: Model, blocks: Ints) -> Model:
     A partition of the model cuts these blocks into at most k clusters, and splitting a cluster
     never costs more. So the optimum for exactly k is a bound, given that there are k blocks.
     """
-    k, nothing = model.n_clusters, np.zeros(0, dtype=np.int64)
+    k = model.n_clusters
     return replace(
         model,
         block_of_row=np.arange(len(blocks)),
@@ -62,11 +61,11 @@ def submodel(model: Model, blocks: Ints) -> Model:
         anchor=model.anchor[blocks],
         offset=model.offset[blocks],
         inner_cost=0.0,
-        apart=nothing.reshape(0, 2),
+        apart=np.zeros((0, 2), dtype=np.int64),
         values=np.zeros((len(blocks), 0)),
         lower=np.zeros((k, 0)),
         upper=np.zeros((k, 0)),
-        density=DensityRules(nothing, nothing, np.zeros(1, dtype=np.int64), nothing, nothing),
+        density=NO_DENSITY,
         checks=(),
         graphs=(),
     )
@@ -77,7 +76,7 @@ def cut_into_lots(model: Model, ticket: int, seed: int, size: int) -> Outcome:
     blocks = np.random.default_rng(seed).permutation(np.flatnonzero(model.weight))
     lots = np.array_split(blocks, max(1, len(blocks) // size))
     parts = [Part(lot, spectral_bound(submodel(model, lot))) for lot in lots]
-    return Outcome(ticket, parts, 1e-4 + 4e-8 * model.anchor.size, spectral_bound(model))
+    return Outcome(ticket, parts, 1e-4 + 4e-8 * model.anchor.size)
 
 
 def deal_lot(model: Model, ticket: int, blocks: Ints, labels: Ints, size: int) -> Outcome:

@@ -4,15 +4,15 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from optimeans.common.arrays import Bools, Floats, Ints
+from optimeans.common.arrays import Bools, Floats, Indices, Ints
 from optimeans.common.jit import inline, signed, uncounted_kernel
-from .centroid_bound import centroids_cost
-from .domains import FIXED, NODES, REMOVED, WORK, Domains, Indices, can_join, fix, undo
+from .centroid_bound import pruned_by_centroids
+from .domains import FIXED, NODES, REMOVED, WORK, Domains, can_join, fix, undo
 from .lanes import lane_table
 from .propagation import Rules, propagate
 from .sum_of_squares import Squares, extend_pull, join, leave, rise, squared_distance
 from .symmetry import Symmetry, opens_in_order, twin_range
-from .transport_bound import Transport, transport_costs
+from .transport_bound import Transport, pruned_by_transport
 
 UNOPENED = -1
 
@@ -78,7 +78,7 @@ def explore(state: State, goal: Goal, block: int, upper: float, budget: int, sto
     stack, domains, squares, rules, symmetry, transport = state
     first, n_blocks = max(goal.first, 0), len(stack.chosen)
     bounded = len(squares.distance) > 0 and not len(goal.guide)
-    by_transport = bounded and transport.density > 0 and goal.first_constrained == 0
+    by_transport = bounded and transport.weight_per_value > 0 and goal.first_constrained == 0
     by_centroids = bounded and symmetry.any_free
     node_work = 25 + 5 * len(squares.newest)
     while block >= 0 and first <= block < n_blocks and domains.tally[WORK] < budget and not stop[0]:
@@ -105,9 +105,9 @@ def explore(state: State, goal: Goal, block: int, upper: float, budget: int, sto
         extend_pull(squares, domains, first, block, min(needed, len(squares.distance)))
         if by_centroids:
             stack.homes[0, block] = cluster if symmetry.free[block] else -1.0
-            if centroids_cost(squares, domains, stack.homes, first, block, slack):
+            if pruned_by_centroids(squares, domains, stack.homes, first, block, slack):
                 continue
-        if by_transport and transport_costs(transport, squares, domains, first, block, slack):
+        if by_transport and pruned_by_transport(transport, squares, domains, first, block, slack):
             continue
         if propagate(rules, domains, stack.marks[block, FIXED], goal.first_constrained, first == 0):
             block += 1

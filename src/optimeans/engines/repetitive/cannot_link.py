@@ -4,9 +4,10 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from optimeans.common.arrays import Indices, grouped
 from optimeans.common.jit import inline, signed
 from optimeans.model import Model
-from .domains import WORK, Domains, Indices, remove
+from .domains import WORK, Domains, remove
 
 
 class CannotLinks(NamedTuple):
@@ -18,9 +19,8 @@ class CannotLinks(NamedTuple):
     @classmethod
     def of(cls, model: Model) -> Self:
         block, other = np.concatenate([model.apart, model.apart[:, ::-1]]).T
-        degree = np.bincount(block, minlength=model.n_blocks)
-        start, other = np.append(0, degree.cumsum()), other[block.argsort(kind="stable")]
-        return cls(start.astype(np.uint32), other.astype(np.uint32))
+        start, order = grouped(block, model.n_blocks)
+        return cls(start.astype(np.uint32), other[order].astype(np.uint32))
 
 
 @inline

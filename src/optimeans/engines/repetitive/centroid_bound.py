@@ -20,7 +20,7 @@ _BLUR = 8008 * _ROUNDING
 
 
 @inline
-def centroids_cost(
+def pruned_by_centroids(
     squares: Squares, domains: Domains, homes: Floats, first: int, block: int, slack: float
 ) -> bool:
     """Whether moving the centroids costs more than `slack`, now that `block` has moved one.

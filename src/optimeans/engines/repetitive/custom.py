@@ -18,6 +18,7 @@ from numba.extending import intrinsic
 from optimeans.common.arrays import Ints
 from optimeans.common.jit import inline
 from optimeans.common.threads import checkpoint
+from optimeans.constraints.custom import OneAtATime
 from optimeans.model import Model
 from .domains import WORK, Domains
 
@@ -66,7 +67,9 @@ def _compile(model: Model) -> Any:
     block_of_row, n_blocks = model.block_of_row, model.n_blocks
     allows = numba.njit(lambda labels: True)
     for check in model.checks:
-        allows = _both(allows, check, block_of_row)
+        # Compiled code cannot write to what it closes over, so it needs no lock.
+        bare = check.allows if isinstance(check, OneAtATime) else check
+        allows = _both(allows, bare, block_of_row)
 
     def entry(address: Any) -> int:
         try:

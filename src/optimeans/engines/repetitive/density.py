@@ -4,7 +4,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from optimeans.common.arrays import Ints
+from optimeans.common.arrays import Ints, grouped
 from optimeans.common.jit import inline
 from optimeans.model import DensityRules, Model
 from .domains import WORK, Domains, can_join, fix
@@ -25,9 +25,8 @@ class WatchedDensity(NamedTuple):
         numbers = np.arange(len(rules.owner))
         block = np.concatenate([rules.owner, rules.neighbor])
         rule = np.concatenate([numbers, numbers.repeat(np.diff(rules.start))])
-        degree = np.bincount(block, minlength=model.n_blocks)
-        watched = rule[block.argsort(kind="stable")]
-        return cls(rules, np.append(0, degree.cumsum()), watched, int(rules.rows.max(initial=0)))
+        start, order = grouped(block, model.n_blocks)
+        return cls(rules, start, rule[order], int(rules.rows.max(initial=0)))
 
 
 @inline

@@ -3,15 +3,11 @@
 from typing import NamedTuple, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
-from optimeans.common.arrays import Bools, Ints
+from optimeans.common.arrays import Bools, Indices, Ints
 from optimeans.common.jit import inline
 
 FIXED, REMOVED, WORK, NODES = range(4)
-
-Indices = NDArray[np.uint32]
-"""Unsigned, which spares kernels a test for a negative index at each use."""
 
 
 class Domains(NamedTuple):

@@ -59,7 +59,7 @@ class RepetitiveEngine(Engine):
         _rehearse()
 
     def promise(self, standing: Standing) -> float:
-        best, _, rival_effort, rival_bound, _ = standing
+        best, _, rival_effort, rival_bound, *_ = standing
         if rival_bound is None:
             return 1.0
         # The rival is expected to need about as long again as it has had.

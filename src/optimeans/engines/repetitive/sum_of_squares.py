@@ -8,10 +8,10 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from optimeans.common.arrays import Floats
+from optimeans.common.arrays import Floats, Indices
 from optimeans.common.jit import inline, signed
 from optimeans.model import Model
-from .domains import WORK, Domains, Indices
+from .domains import WORK, Domains
 from .lanes import WIDTH, lane_table, load, store
 
 MOST_TABULATED = 1200

@@ -35,7 +35,7 @@ class Transport(NamedTuple):
     inverse of the weight."""
     price: Floats
     """By block and cluster. A node starts from its parent's prices."""
-    density: float
+    weight_per_value: float
     """The most weight for each unit of value, or 0 if there is no total worth using."""
 
     @classmethod
@@ -44,25 +44,27 @@ class Transport(NamedTuple):
         blocks, clusters = lane_table(6, n + 1), np.zeros((6, k))
         blocks[PLACE, :n], blocks[WEIGHT, :n] = np.arange(n), model.weight
         # A cluster that may take most of the weight leaves too small a share to pay for the bound.
-        density, heaviest = 0.0, min(0.75, 2 / k) * model.weight.sum()
+        weight_per_value, heaviest = 0.0, min(0.75, 2 / k) * model.weight.sum()
         for values, lower, upper in zip(model.values.T, *model.widened_bounds, strict=True):
             if values.min() <= 0:
                 continue
             least, ratio = lower.clip(min=0), float((model.weight / values).max())
             most = np.minimum(upper, values.sum() - least.sum() + least)
             if ratio * most.mean() < heaviest:
-                density, heaviest = ratio, ratio * most.mean()
+                weight_per_value, heaviest = ratio, ratio * most.mean()
                 blocks[VALUE, :n], blocks[BEFORE, 1 : n + 1] = values, values.cumsum()
                 clusters[LOWER], clusters[UPPER] = least, upper
-        return cls(blocks, clusters, np.zeros((n + 1 if density else 0, k)), density)
+        return cls(
+            blocks, clusters, np.zeros((n + 1 if weight_per_value else 0, k)), weight_per_value
+        )
 
 
 @inline
-def transport_costs(
+def pruned_by_transport(
     transport: Transport, squares: Squares, domains: Domains, first: int, block: int, slack: float
 ) -> bool:
     """Whether the blocks after `block` cost at least `slack` more than their own optimum."""
-    blocks, clusters, price, density = transport
+    blocks, clusters, price, weight_per_value = transport
     n, k, after = len(squares.weight), len(squares.newest), block + 1
     blocks[LOAD, block] = blocks[LOAD, squares.older[block]] + blocks[VALUE, block]
     outside = blocks[BEFORE, first]
@@ -81,7 +83,7 @@ def transport_costs(
         if room < 0 or weight == 0:
             return False
         clusters[ROOM, cluster], clusters[PER_WEIGHT, cluster] = room, 1 / weight
-        share = min(share, weight / (weight + density * room))
+        share = min(share, weight / (weight + weight_per_value * room))
 
     if slack == np.inf:
         return False

@@ -24,7 +24,7 @@ _TASK_SECONDS, _SECONDS_ALONE = 0.02, 0.5
 
 class SegmentEngine(ProgrammeEngine):
     def __init__(self, model: Model, order: Ints, follows: Bools) -> None:
-        others = len(model.apart) or len(model.density.owner) or model.checks or model.graphs[1:]
+        others = model.has_rules or model.graphs[1:]
         # It has no partition until the end, so a long run needs the local search beside it.
         self._is_quick = _seconds_per_segment(model) * model.n_blocks**2 / 2 < _SECONDS_ALONE
         is_exact = not (others or model.cluster_kind.any())

@@ -124,5 +124,5 @@ def _no_room_to_cut(possible: Possible) -> Size | Capacity | None:
     if np.array_equal(values, np.bincount(model.block_of_row)):
         return Size(max=most)
     of_rows = np.zeros(len(model.block_of_row))
-    of_rows[np.unique(model.block_of_row, return_index=True)[1]] = values
+    of_rows[model.first_row] = values
     return Capacity(of_rows, max=most)

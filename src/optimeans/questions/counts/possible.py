@@ -25,6 +25,7 @@ class Possible(NamedTuple):
     model: Model
     """Of the plain constraints, for one cluster."""
     is_plain: bool
+    """Every constraint is plain, so the model leaves none out."""
     reason: Words = ()
     """Why there are no counts, if that is quickly said."""
 

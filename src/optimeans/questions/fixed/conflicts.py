@@ -34,7 +34,7 @@ def conflict_of(problem: Problem, seconds: float, is_infeasible: Search) -> Conf
             lambda trial: is_infeasible(trial, (deadline - monotonic()) / 3),
             lambda: monotonic() < deadline,
         )
-        argument = None
+        argument = None  # its reason must not outlive it, if the next line is stopped
         argument = direct_argument(problem, build_model(problem))
     clusters = f"clusters at the {counted(problem.n_clusters, 'centre')}"
     return Conflict._of(problem, minimal, argument.reason if argument else (), clusters)
@@ -51,7 +51,7 @@ def _totals_do_not_fit(problem: Problem, model: Model) -> Argument | None:
         elif total < lower.sum() - rounding * np.abs(lower).sum():
             reason = (f"The centres need at least {lower.sum():.9g}{unit} in all, of {total:.9g}.",)
         elif values.min() >= 0 and values.max() > upper.max():
-            row = int((model.block_of_row == values.argmax()).argmax())
+            row = int(model.first_row[values.argmax()])
             most = f"No centre takes more than {upper.max():.9g}{unit}, but that of row "
             reason = most, row, f" has at least {values.max():.9g}."
         if reason:

@@ -9,13 +9,11 @@ to the root by items that cost nothing. With no map, each entry point compiles t
 from typing import Any, NamedTuple, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
-from optimeans.common.arrays import Floats, Ints
+from optimeans.common.arrays import Floats, Indices, Ints
 from optimeans.common.jit import helper, inline
 from optimeans.model import Graph
 
-Indices = NDArray[np.uint32]
 _ROOTED = 2**62
 """In `seen`, where other marks are the numbers of floods."""
 

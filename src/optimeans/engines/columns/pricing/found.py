@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from optimeans.common.arrays import Floats
+from optimeans.common.arrays import Floats, Indices
 from optimeans.common.jit import helper, inline
-from .state import Found, Indices, Items
+from .state import Found, Items
 
 
 @inline

@@ -4,11 +4,12 @@ from typing import Any
 
 import numpy as np
 
+from optimeans.common.arrays import Indices
 from optimeans.common.jit import inline, uncounted_kernel
 from ..cuts.cuts import coefficient
 from ..master.matrix import Bits
 from .found import keep, squared_distance
-from .state import Found, Indices, Items, Scratch, Terms
+from .state import Found, Items, Scratch, Terms
 
 _MOST_MOVES = 12
 _LEAVERS = 5

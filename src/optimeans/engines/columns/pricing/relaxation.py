@@ -19,12 +19,12 @@ from typing import Any
 
 import numpy as np
 
-from optimeans.common.arrays import Floats
+from optimeans.common.arrays import Floats, Indices
 from optimeans.common.jit import inline, signed
 from ..cuts.cuts import OUTSIDE, TRIPLE
 from .found import centroid, squared_distance
 from .knapsack import break_even
-from .state import Indices, Items, Scratch, Terms
+from .state import Items, Scratch, Terms
 
 
 @inline

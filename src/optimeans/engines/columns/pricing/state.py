@@ -3,15 +3,11 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from optimeans.common.arrays import Bools, Floats, Ints
+from optimeans.common.arrays import Bools, Floats, Indices, Ints
 from ..cuts.cuts import Incidence
 from ..master.matrix import Bits
 from .connection import Map
-
-Indices = NDArray[np.uint32]
-"""Unsigned, which spares kernels a test for a negative index at each use."""
 
 
 class Items(NamedTuple):

@@ -4,7 +4,8 @@ It sees must-links and the total that binds most, with the loosest of its bounds
 principal axes, and takes in another whenever little is left to gain on those that it has.
 """
 
-from typing import Self
+from collections.abc import Callable
+from typing import Any, Self
 
 import numpy as np
 
@@ -21,7 +22,8 @@ _CLOSE = 2e-4
 class TileEngine(Engine):
     portable = True
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, remote: bool = False) -> None:
+        self._axes = space_of(model).fingerprint if remote else None
         self._model, self._columns = model, Columns.joined([])
         self._tasks: list[Task] = []
         self._priced: list[PricedTile] = []
@@ -33,7 +35,7 @@ class TileEngine(Engine):
     def entering(cls, model: Model, request: Request) -> Self | None:
         if request.method != "auto" or request.certificate or model.anchor.shape[1] > MOST_TURNED:
             return None
-        return cls(model) if suits_tiles(model) else None
+        return cls(model, request.remote) if suits_tiles(model) else None
 
     def promise(self, standing: Standing) -> float:
         return standing.share_by_gap(self.lower_bound, grace=0.5 + 5e-5 * self._model.n_blocks)
@@ -42,7 +44,7 @@ class TileEngine(Engine):
         self._cost = best.cost - self._model.inner_cost
         if not self._begun and best.labels is not None:
             self._begun = True
-            return Task(start, (best.labels, min(2, self._model.anchor.shape[1])))
+            return self._task(start, (best.labels, min(2, self._model.anchor.shape[1])))
         return self._tasks.pop() if self._tasks else None
 
     def absorb(self, outcome: Start | PricedTile | Solved) -> Report:
@@ -63,9 +65,9 @@ class TileEngine(Engine):
         assert self._start is not None
         k, self._priced = self._model.n_clusters, []
         value = self._prices.block.sum() + k * self._prices.place
-        self._slack = max(0.6 * loss, 0.1 * (self._cost - value), 0.25 * _CLOSE * self._cost)
+        slack = max(0.6 * loss, 0.1 * (self._cost - value), 0.25 * _CLOSE * self._cost)
         tiles = self._start.tiles
-        self._tasks = [Task(price_tile, (self._prices, tile, -self._slack / k)) for tile in tiles]
+        self._tasks = [self._task(price_tile, (self._prices, tile, -slack / k)) for tile in tiles]
 
     def _end_round(self, first: Start) -> None:
         space, prices, k = space_of(self._model), self._prices, self._model.n_clusters
@@ -84,4 +86,16 @@ class TileEngine(Engine):
             elif max(self._loss, self._gain) < _CLOSE * self._cost:
                 return
         arguments = prices, self._reach * first.scale, self._columns, self._priced
-        self._tasks = [Task(solve_master, arguments)]
+        self._tasks = [self._task(solve_master, arguments)]
+
+    def _task(self, run: Callable[..., Any], arguments: tuple[Any, ...]) -> Task:
+        return Task(_on_same_axes, (self._axes, run, *arguments))
+
+
+def _on_same_axes(
+    model: Model, axes: bytes | None, run: Callable[..., Any], *arguments: Any
+) -> Any:
+    """Tiles and prices mean something else on other axes. A task that fails is run at home."""
+    if axes is not None and axes != space_of(model).fingerprint:
+        raise RuntimeError("this machine finds other principal axes")
+    return run(model, *arguments)

@@ -10,10 +10,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from optimeans.common.arrays import Bools, Floats, Ints
+from optimeans.common.arrays import Bools, Floats, Indices, Ints
 from optimeans.common.jit import helper, inline, uncounted_kernel
 from ..pricing.knapsack import break_even
-from ..pricing.state import Indices
 
 _MUCH_BETTER = 1.5
 _CELL = 0.6

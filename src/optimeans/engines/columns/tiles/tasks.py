@@ -5,14 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optimeans.common.arrays import Floats, Ints
+from optimeans.common.arrays import Floats, Indices, Ints, runs
 from optimeans.common.jit import uncounted_kernel
 from optimeans.common.threads import stop_flag
 from optimeans.model import Model
 from ..master import descent
 from ..master.interior import Program
 from ..master.matrix import reduced_costs
-from ..pricing.state import Indices
 from ..space import Space, space_of
 from ..start import first_prices
 from .search import SETTINGS, Harvest, Stack, search_tile
@@ -77,7 +76,7 @@ def start(model: Model, labels: Ints, n_axes: int) -> Start:
     tiles = [
         (np.array([points.min(axis=0), points.max(axis=0)]), points[:: 1 + len(points) // 8192])
     ]
-    while len(tiles) < np.clip(len(points) // _BLOCKS_PER_TILE, 4, _MOST_TILES):
+    while len(tiles) < _n_tiles(len(points)):
         box, sample = tiles.pop(0)
         axis = int(np.ptp(box, axis=0).argmax())
         middle = np.median(sample[:, axis]) if len(sample) else box[:, axis].mean()
@@ -86,6 +85,10 @@ def start(model: Model, labels: Ints, n_axes: int) -> Start:
             half[side, axis] = middle
     boxes, effort = [box for box, _ in tiles], 2e-3 + 1e-6 * len(points)
     return Start(Prices(price, place, n_axes), (price + price.mean()) / 2, boxes, effort)
+
+
+def _n_tiles(n_blocks: int) -> int:
+    return max(4, min(n_blocks // _BLOCKS_PER_TILE, _MOST_TILES))
 
 
 def price_tile(model: Model, prices: Prices, tile: Floats, threshold: float) -> PricedTile:
@@ -97,7 +100,7 @@ def price_tile(model: Model, prices: Prices, tile: Floats, threshold: float) -> 
     ranges[0, 1], boxes[0, :2] = n, space.extent[:, :d]
     boxes[0, :2, : min(d, 2)] = tile[:, :d]
     stack = Stack(np.arange(n, dtype=np.uint32), ranges, boxes, np.zeros((height, 5 + d)))
-    n_slots = 101 + 400 * space.n_clusters // max(4, min(n // _BLOCKS_PER_TILE, _MOST_TILES))
+    n_slots = 101 + 400 * space.n_clusters // _n_tiles(n)
     extent, blocks = np.zeros((n_slots, 2), dtype=np.int64), np.empty(60 * n, dtype=np.uint32)
     harvest = Harvest(np.zeros(n_slots), extent, np.ones(n_slots), blocks)
     band = max(bounds.least[1], 0), bounds.most[1], bounds.rounding
@@ -105,7 +108,7 @@ def price_tile(model: Model, prices: Prices, tile: Floats, threshold: float) -> 
     floor, work = search_tile(table, stack, np.empty((6, n + 1)), harvest, settings, stop_flag())
     found = np.flatnonzero(extent[:, 1] > extent[:, 0])
     size = extent[found, 1] - extent[found, 0]
-    entries = np.arange(size.sum()) + (extent[found, 1] - size.cumsum()).repeat(size)
+    entries = runs(extent[found, 0], size)
     columns = Columns(size, harvest.fraction[found], np.zeros(len(size)), blocks[entries])
     return PricedTile(floor, columns, harvest.reduced_cost[found], 1e-3 + 1e-9 * (work + 20 * n))
 

@@ -1,7 +1,7 @@
 """Projection on the spectral set: semidefinite matrices of trace k that fix the vector u.
 
 Only the leading eigenpairs survive it, and the matrix changes little between steps. So they are
-tracked, one correction at a time, and never computed afresh.
+tracked, one correction at a time, and only now and then found afresh.
 """
 
 from typing import NamedTuple

@@ -27,7 +27,7 @@ class Iterate(NamedTuple):
 
 class Settings(NamedTuple):
     rho: float
-    relaxation: float
+    over_relaxation: float
     trace: int
     exact_trace: bool
     margin: float
@@ -81,7 +81,7 @@ def pull(
 ) -> None:
     """Move these rows of the state along `left' right - Y`, and reflect them, a panel at a time."""
     n = len(iterate.row_start)
-    relaxation, per_rho = np.float32(settings.relaxation), np.float32(1 / settings.rho)
+    relaxation, per_rho = np.float32(settings.over_relaxation), np.float32(1 / settings.rho)
     product, zero = np.empty(panels.HEIGHT * n, dtype=np.float32), np.float32(0)
     for first in range(top, stop, panels.HEIGHT):
         height, width = min(panels.HEIGHT, n - first), n - first

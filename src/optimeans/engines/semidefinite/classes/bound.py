@@ -84,12 +84,7 @@ def proven_bound(
         company[c] = _least_means(rest, weight, sizes, levels[c])
     least = company.min(axis=0)
     value += weight @ least - 4 * (n + 16) * _EPSILON * (weight @ np.abs(least) + abs(value))
-
-    gain = objective.scale * float(value) if value > 0 else 0.0
-    bound = (objective.inner_cost + gain) * (1 - 1e-11)
-    if bound > objective.worst * (1 + 1e-6):  # no partition costs so much, so there is none
-        return objective.ceiling, levels
-    return min(bound, objective.ceiling), levels
+    return objective.bound_from(value), levels
 
 
 def _least_means(cost: Floats, weight: Floats, sizes: Floats, level: Floats) -> Floats:

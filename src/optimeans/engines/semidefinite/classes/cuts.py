@@ -13,7 +13,7 @@ from optimeans.common.arrays import Floats, Ints, Singles
 from optimeans.common.jit import kernel
 from optimeans.common.threads import checkpoint
 from ..cuts import triangles
-from ..cuts.triangles import Corners
+from ..cuts.triangles import Corners, add_pushes
 from .sizes import SizeClasses
 
 _TRIANGLES_PER_GROUP, _EXCLUSIONS_PER_GROUP = 6, 2
@@ -90,13 +90,7 @@ class Pool(NamedTuple):
 @kernel
 def _pushes(on_class: Cuts, exclusions: Cuts, c: int, lightest: float, n: int) -> Floats:
     pushes = np.zeros((n, n))
-    for cut, multiplier in enumerate(on_class.multipliers):
-        i, j, h = on_class.names[cut, 0], on_class.names[cut, 1], on_class.names[cut, 2]
-        pushes[i, j] += multiplier
-        pushes[i, i] -= multiplier
-        if h != j:
-            pushes[i, h] += multiplier
-            pushes[j, h] -= multiplier
+    add_pushes(pushes, on_class.names, on_class.multipliers)
     for cut, multiplier in enumerate(exclusions.multipliers):
         i, j, push = exclusions.names[cut, 1], exclusions.names[cut, 2], lightest * multiplier
         if exclusions.names[cut, 0] == c:

@@ -55,7 +55,6 @@ class Relaxation:
         ]
         self._factors = start.vectors
         self._is_calm = np.zeros(n_classes, dtype=bool)
-        self._moves = np.zeros((n_classes, 2))
 
     @property
     def start(self) -> Start:
@@ -89,12 +88,12 @@ class Relaxation:
             self.effort += n_classes * effort.of_cut_search(n)
         self._take_steps([self._prepared(c) for c in range(n_classes)])
         self.rounds += 1
-        state, primal, _ = self._iterate
+        (state, primal, _), moves = self._iterate, np.zeros((n_classes, 2))
         for c, rho in enumerate(self._rho):
-            self._moves[c] = _, dual_move = steps.survey(state[c], primal[c], rho, self._last[c])
+            moves[c] = _, dual_move = steps.survey(state[c], primal[c], rho, self._last[c])
             self._trackers[c].expect_move(dual_move)
             self._is_calm[c] = dual_move < _CALM * rho and not self._trackers[c].crowded
-        return bool(np.isfinite(self._moves).all())
+        return bool(np.isfinite(moves).all())
 
     def _prepared(self, c: int) -> steps.Cone:
         """Work out the class's shift anew, so that it cannot drift, and choose its vectors."""

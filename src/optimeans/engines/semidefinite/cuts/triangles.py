@@ -6,7 +6,7 @@ Corners (i, j, j) stand for the pair cut `Z[i,j] <= Z[i,i]`.
 import numpy as np
 from numpy.typing import NDArray
 
-from optimeans.common.arrays import Bools, Ints, Singles
+from optimeans.common.arrays import Bools, Floats, Ints, Singles
 from optimeans.common.jit import helper, kernel
 
 Corners = NDArray[np.int32]
@@ -70,6 +70,18 @@ def violated(Z: Singles, lightness: Singles, seed: int) -> tuple[Corners, Single
 @helper
 def _below(limit: int, random: np.uint64) -> np.int64:
     return np.int64(((random >> np.uint64(32)) * np.uint64(limit)) >> np.uint64(32))
+
+
+@helper
+def add_pushes(matrix: Floats, corners: Corners, multipliers: Singles) -> None:
+    """Add the multiplied cuts' coefficients, each on one side of the diagonal."""
+    for cut in range(len(corners)):
+        i, j, h = corners[cut, 0], corners[cut, 1], corners[cut, 2]
+        matrix[i, j] += multipliers[cut]
+        matrix[i, i] -= multipliers[cut]
+        if h != j:
+            matrix[i, h] += multipliers[cut]
+            matrix[j, h] -= multipliers[cut]
 
 
 def deepest(found: Corners, depth: Singles, most: int) -> Corners:

@@ -11,7 +11,7 @@ from ..admm import panels
 from ..admm.eigen import eigenvalues
 from ..cuts.pool import Pool
 from ..cuts.terms import Terms
-from ..cuts.triangles import Corners
+from ..cuts.triangles import Corners, add_pushes
 from .objective import Objective
 
 
@@ -50,12 +50,7 @@ def proven_bound(
     # A backward-stable eigensolver errs by a small multiple of n * eps * |M| in each value.
     rounding = 4 * (n + 16) * np.finfo(float).eps * (k * size + np.abs(limits).sum())
     value = along + (least if exactly else np.minimum(least, 0)).sum() - limits.sum() - rounding
-
-    gain = objective.scale * float(value) if value > 0 else 0.0
-    bound = (objective.inner_cost + gain) * (1 - 1e-11)
-    if bound > objective.worst * (1 + 1e-6):  # no partition costs so much, so there is none
-        return objective.ceiling
-    return min(bound, objective.ceiling)
+    return objective.bound_from(value)
 
 
 @kernel
@@ -71,13 +66,7 @@ def _assemble(
     row_start: Ints,
 ) -> float:
     """Turn `slack`, which holds the multiplied rows, into M. Return the size of what was summed."""
-    for cut in range(len(corners)):
-        i, j, h = corners[cut, 0], corners[cut, 1], corners[cut, 2]
-        slack[i, j] += on_triangles[cut]
-        slack[i, i] -= on_triangles[cut]
-        if h != j:
-            slack[i, h] += on_triangles[cut]
-            slack[j, h] -= on_triangles[cut]
+    add_pushes(slack, corners, on_triangles)
     squares = 0.0
     for i in range(len(slack)):
         for j in range(i, len(slack)):

@@ -45,6 +45,14 @@ class Objective:
         weight = sub.weight[:n] / sub.weight[:n].mean()
         return cls(ceiling, sub.inner_cost, scale, sub.inner_cost + scatter, weight, cost, allowed)
 
+    def bound_from(self, value: float) -> float:
+        """From a proven bound on `<cost, Z>`. NaN proves nothing."""
+        gain = self.scale * float(value) if value > 0 else 0.0
+        bound = (self.inner_cost + gain) * (1 - 1e-11)
+        if bound > self.worst * (1 + 1e-6):  # no partition costs so much, so there is none
+            return self.ceiling
+        return min(bound, self.ceiling)
+
     @property
     def fixed_vector(self) -> Floats:
         return np.asarray(np.sqrt(self.weight / self.weight.sum()))

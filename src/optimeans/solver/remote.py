@@ -15,6 +15,7 @@ from optimeans.model import Model
 
 _CONNECT_SECONDS = 5
 _CENSUS_SECONDS = 2
+_GATHER_SECONDS = 30
 
 
 @contextmanager
@@ -34,7 +35,7 @@ def connect(address: str) -> Iterator[Any]:
         yield client
 
 
-class ClusterPool:
+class RemotePool:
     """Dask reruns the tasks of a lost worker. Whatever it gives up on is run on local threads."""
 
     def __init__(self, client: Any, model: Model, fallback: Workers) -> None:
@@ -61,8 +62,11 @@ class ClusterPool:
 
         def deliver(remote: Any) -> None:
             self._pending.discard(remote)
+            if self._closed:
+                return
+            # Dask has one thread for all callbacks, and a client that closes never answers it.
             try:
-                outcome.set_result(pickle.loads(remote.result()))
+                outcome.set_result(pickle.loads(remote.result(timeout=_GATHER_SECONDS)))
             except BaseException:  # a fault in the task itself is raised again by the local run
                 if not self._closed:
                     self._fallback.submit(locally, outcome)

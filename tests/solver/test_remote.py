@@ -3,15 +3,22 @@
 import os
 import socket
 import threading
+import time
+from contextlib import suppress
+from functools import partial
 
 import psutil
 import pytest
 from distributed import Client, LocalCluster, SchedulerPlugin
 from support.engines import blobs
 
-from optimeans import Custom, Size, solve, verify
-from optimeans.solver.cluster import connect
+import optimeans
+from optimeans import Custom, Size, verify
+from optimeans.engines.columns import prospects
+from optimeans.solver.remote import connect
 
+solve = partial(optimeans.solve, time_limit=None)
+"""The clock runs while workers compile."""
 X, SIZES = blobs(0, 60, 2, spread=3), [Size(min=13, max=17)]
 
 
@@ -34,6 +41,8 @@ def client(optimum):
 def finished(client):
     """The names of the tasks that the workers finish."""
     names = []
+    while any(client.processing().values()):  # what an earlier test's stop left behind
+        time.sleep(0.05)
 
     class Recorder(SchedulerPlugin):
         def transition(self, key, start, finish, *_, **__):
@@ -52,7 +61,8 @@ def test_nodes_run_on_the_workers_and_give_the_same_optimum(client, optimum, fin
     assert "_run" in finished
 
 
-def test_the_parts_of_a_large_bound_run_on_the_workers(client, finished):
+def test_the_parts_of_a_large_bound_run_on_the_workers(client, finished, monkeypatch):
+    monkeypatch.setattr(prospects, "dimension", lambda _: 99)  # so columns take no part
     result = solve(blobs(0, 6000, 3, spread=5), 3, gap=0.1, executor=client)
     assert result.stop_reason == "gap reached"
     assert finished.count("_run") > 2
@@ -67,8 +77,8 @@ def test_a_killed_worker_loses_neither_the_answer_nor_its_proof(client, optimum,
         run_round = node._run_round
 
         def dying(*arguments):
-            if not death.exists():
-                death.touch()
+            with suppress(FileExistsError):
+                death.touch(exist_ok=False)
                 os._exit(1)
             return run_round(*arguments)
 
@@ -80,6 +90,7 @@ def test_a_killed_worker_loses_neither_the_answer_nor_its_proof(client, optimum,
     assert result.wcss == pytest.approx(optimum, rel=1e-8)
     result.certificate.save(tmp_path / "proof")
     assert verify(tmp_path / "proof", X).status == "optimal"
+    client.wait_for_workers(2)
 
 
 def test_an_address_connects_to_a_running_scheduler(client, optimum):
@@ -90,7 +101,7 @@ def test_an_address_connects_to_a_running_scheduler(client, optimum):
 
 
 def test_an_unreachable_scheduler_is_a_clear_error(monkeypatch):
-    monkeypatch.setattr("optimeans.solver.cluster._CONNECT_SECONDS", 0.5)
+    monkeypatch.setattr("optimeans.solver.remote._CONNECT_SECONDS", 0.5)
     with socket.socket() as taken:  # bound but not listening, so the port is ours and refuses
         taken.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{taken.getsockname()[1]}"
