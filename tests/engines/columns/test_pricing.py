@@ -147,8 +147,10 @@ def test_every_rounding_cut_holds_for_every_feasible_partition():
             continue
         n, load = model.n_blocks, Space(model).classes.load
         bits = np.packbits((rng.random((12, n)) < 0.5) | np.eye(n, dtype=bool)[rng.integers(n)], 1)
-        cuts = rounding.violated_roundings(Support.of(bits, np.ones(12), n), load, rng, 50, 0.03)
-        n_cuts += len(cuts.kind)
+        support = Support.of(bits, np.ones(12), n)
+        grown = rounding.violated_roundings(support, load, rng, 50, 0.03)
+        shifted = rounding.shifted_roundings(support, load, grown, 1.0 + grown.size, 0.03)
+        cuts, n_cuts = grown.joined(shifted), n_cuts + min(len(grown.kind), len(shifted.kind))
         for labels in partitions:
             table = coefficients(cuts, load.values, labels == np.arange(case.k)[:, None])
             assert (table.sum(axis=0) <= cuts.limit + 1e-12).all(), seed

@@ -11,7 +11,7 @@ from optimeans.engines.tree.subproblem import Subproblem
 from optimeans.model import Model
 from .branching import doubtful_pair, round_to_labels
 from .cuts.cuts import Cuts
-from .cuts.rounding import violated_roundings
+from .cuts.rounding import shifted_roundings, violated_roundings
 from .cuts.triples import violated_triples
 from .evidence import Evidence
 from .master.master import Columns
@@ -116,7 +116,7 @@ def _tighten(
     window = 1 if node.decisions or finer else _ROOT_WINDOW
     cuts = Cuts.none()
     if len(support.amount) and not _has_stalled(node.gaps, window):
-        cuts = _violated(space, support, node.gaps, goal, relaxation.grain)
+        cuts = _violated(space, support, relaxation, node.gaps, goal)
     relaxation.add_cuts(cuts, goal, space.n_clusters)
     if finer and not len(cuts.kind):
         relaxation.grain, node.gaps = finer, []
@@ -127,12 +127,17 @@ def _has_stalled(gaps: list[float], window: int) -> bool:
     return gaps[-1] <= 0 or (len(gaps) > window and gaps[-1] >= (1 - _PACE) * gaps[-1 - window])
 
 
-def _violated(space: Space, support: Support, gaps: list[float], goal: float, grain: float) -> Cuts:
+def _violated(
+    space: Space, support: Support, relaxation: Relaxation, gaps: list[float], goal: float
+) -> Cuts:
     n, k, load = len(space.points), space.n_clusters, space.classes.load
     cuts, rng = Cuts.none(), np.random.default_rng([len(gaps), len(support.blocks)])
     if load.binds:
         most = int(_ROUNDINGS_PER_BLOCK * min(n, 12 * k)) + 2
-        cuts = violated_roundings(support, load, rng, most, min(3 * grain, _DEEP))
+        master, depth = relaxation.master, min(3 * relaxation.grain, _DEEP)
+        cuts = violated_roundings(support, load, rng, most, depth).joined(
+            shifted_roundings(support, load, master.cuts, master.prices.penalty, depth)
+        )
     if len(cuts.kind) and gaps[-1] > _WIDE_GAP * goal:
         return cuts
     return cuts.joined(violated_triples(support, int(_TRIPLES_PER_BLOCK * min(n, 30 * k)) + 1))

@@ -8,17 +8,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optimeans.common.arrays import Floats, Ints
+from optimeans.common.arrays import Bools, Floats, Ints
 from optimeans.common.jit import helper, kernel
 from ..classes import Load
 from ..support import Support, columns_of
-from .cuts import INSIDE, OUTSIDE, Cuts, coefficient
+from .cuts import INSIDE, OUTSIDE, TRIPLE, Cuts, coefficient
 
 _LEAST_SEEDS, _WIDE_SEEDS = 48, 24
 _MOST_CLUSTERS, _MOST_WIDE_CLUSTERS = 12, 48
 """Sets grow to about this many clusters. Some go on, to take in a whole crowded region."""
 _WORK = 40_000
 """For each block."""
+_MOST_SHIFTED, _SHIFT_WORK, _MUCH_USED = 16, 3e7, 0.15
 _DEPTH, _KNEE, _LIMIT = range(3)
 
 
@@ -53,7 +54,28 @@ def violated_roundings(
             chosen.append(cut)
             if len(chosen) == most:
                 break
-    return Cuts.of(*[*zip(*chosen, strict=True)][1:]) if chosen else Cuts.none()
+    return _cuts_of(chosen)
+
+
+def shifted_roundings(
+    support: Support, load: Load, cuts: Cuts, penalty: Floats, least_depth: float
+) -> Cuts:
+    """The dearest cuts, each with a column more or less: that is how the master evades them."""
+    dear = np.flatnonzero((cuts.kind != TRIPLE) & (penalty > 0))
+    most = min(_MOST_SHIFTED, int(_SHIFT_WORK / len(support.amount) ** 2))
+    column_load, ends, found = support.totals(load.values), cuts.size.cumsum(), {}
+    for cut in dear[np.argsort(-penalty[dear])[:most]]:
+        members, kind = np.zeros(len(load.values), dtype=bool), int(cuts.kind[cut])
+        members[cuts.blocks[ends[cut] - cuts.size[cut] : ends[cut]]] = True
+        inside = support.totals(load.values * members)
+        depth, knee, limit = _shift(support, column_load, load, kind, members, inside)
+        if depth > least_depth and members.any():
+            found[members.tobytes()] = _Violated(depth, kind, knee, limit, np.flatnonzero(members))
+    return _cuts_of([*found.values()])
+
+
+def _cuts_of(violated: list[_Violated]) -> Cuts:
+    return Cuts.of(*[*zip(*violated, strict=True)][1:]) if violated else Cuts.none()
 
 
 def _deepest(
@@ -101,13 +123,9 @@ def _grow(
                         inside[column] += load.values[block] + 1e-100
                         fresh[column] += amount[column]
             for side in range(2):
-                knee, limit = _knee_and_limit(INSIDE + side, held, load)
-                total = 0.0
-                for c in touched[: n_touched if knee > 0 else 0]:
-                    total += amount[c] * coefficient(INSIDE + side, knee, inside[c], column_load[c])
-                near, far = max(knee, 1.0), max(load.most[1] - knee, 1.0)
-                unit = np.sqrt((near if side else far) * min(near, far))
-                found[_DEPTH, s, stage - 1, side] = (total - limit) / unit if knee > 0 else 0.0
+                kind, columns = INSIDE + side, touched[:n_touched]
+                depth, knee, limit = _cut(kind, held, load, amount, column_load, inside, columns)
+                found[_DEPTH, s, stage - 1, side] = depth
                 found[_KNEE, s, stage - 1, side], found[_LIMIT, s, stage - 1, side] = knee, limit
             for c in touched[:n_touched]:
                 for block in support.blocks[first[c] : first[c + 1 if fresh[c] else c]]:
@@ -119,6 +137,60 @@ def _grow(
             strongest, work = 0.0, work + 2 * n_listed + 6 * n_touched
             for block in listed[:n_listed]:
                 strongest = max(strongest, tie[block])
+
+
+@kernel
+def _shift(
+    support: Support, column_load: Floats, load: Load, kind: int, members: Bools, inside: Floats
+) -> tuple[float, float, float]:
+    """Put into the set, or take out, the blocks of the column that gives the deepest cut."""
+    amount, first, held = support.amount, support.first_block, 0.0
+    columns, shifted = np.zeros(len(amount), dtype=np.int64), np.zeros(len(amount))
+    for c in range(len(amount)):
+        columns[c] = c
+    for block in range(len(members)):
+        held += load.values[block] * members[block]
+    best, best_column, best_joins = (0.0, 0.0, 0.0), 0, True
+    for column in range(len(amount)):
+        for joins in (True, False):
+            if amount[column] < _MUCH_USED or not (joins or inside[column]):
+                continue
+            for c in columns:
+                shifted[c] = inside[c]
+            change = 0.0
+            for block in support.blocks[first[column] : first[column + 1]]:
+                step = load.values[block] * (int(joins) - int(members[block]))
+                change += step
+                for c in columns_of(support, block):
+                    shifted[c] += step
+            cut = _cut(kind, held + change, load, amount, column_load, shifted, columns)
+            if change and cut[0] > best[0]:
+                best, best_column, best_joins = cut, column, joins
+    for block in support.blocks[first[best_column] : first[best_column + 1]]:
+        members[block] = best_joins
+    return best
+
+
+@helper
+def _cut(
+    kind: int,
+    held: float,
+    load: Load,
+    amount: Floats,
+    column_load: Floats,
+    inside: Floats,
+    touched: Ints,
+) -> tuple[float, float, float]:
+    """The depth, knee and limit for a set with this load, of which each column has `inside`."""
+    knee, limit = _knee_and_limit(kind, held, load)
+    if knee <= 0:
+        return 0.0, knee, limit
+    total = 0.0
+    for c in touched:
+        total += amount[c] * coefficient(kind, knee, inside[c], column_load[c])
+    near, far = max(knee, 1.0), max(load.most[1] - knee, 1.0)
+    unit = np.sqrt((near if kind == OUTSIDE else far) * min(near, far))
+    return (total - limit) / unit, knee, limit
 
 
 @helper
