@@ -1,8 +1,9 @@
 """Write an unseen variant of a suite, for run.py: a gain that is not there was only tuning.
 
-Cases with links get as many new ones, drawn from the data's classes. The others get another k,
-with their sizes and capacity scaled to suit. There are no reference values, so run.py checks only
-that each partition meets its constraints and has the stated WCSS.
+Cases with links get as many new ones, drawn from the data's classes. Those with a size for each
+cluster get other sizes. The rest get another k, with their sizes and capacity scaled to suit. There
+are no reference values, so run.py checks only that each partition meets its constraints and has the
+stated WCSS.
 """
 
 import argparse
@@ -20,9 +21,17 @@ def draw_links(classes, count, same_class, rng):
     return [(first[i], second[i]) for i in rng.choice(eligible, count, replace=False)]
 
 
+def with_other_sizes(case, rng):
+    """Each row's cluster is drawn again, with the old sizes as odds. None is left empty."""
+    old = np.array(case.size_max)
+    sizes = " ".join(map(str, 1 + rng.multinomial(old.sum() - case.k, old / old.sum())))
+    named = {"name": f"{case.name}-resized", "data": case.data, "k": case.k}
+    return named | {"size_min": sizes, "size_max": sizes}
+
+
 def variant(case, folder, k_step, rng):
     if case.has_sizes_for_each:
-        raise SystemExit(f"cannot change k for {case.name}: it has a size for each cluster")
+        return with_other_sizes(case, rng)
     neighbors = f"{case.name}-neighbors.txt" if case.neighbors else ""
     if neighbors:
         np.savetxt(folder / neighbors, case.neighbors, "%d")
@@ -63,7 +72,7 @@ def main(arguments=None):
     options.into.mkdir(parents=True, exist_ok=True)
     lines = [variant(case, options.into, options.k_step, rng) for case in cases]
     with (options.into / "fresh.csv").open("w", newline="") as file:
-        writer = csv.DictWriter(file, lines[0])
+        writer = csv.DictWriter(file, max(lines, key=len))
         writer.writeheader()
         writer.writerows(lines)
     print(f"wrote {len(lines)} cases to {file.name}")

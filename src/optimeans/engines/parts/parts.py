@@ -17,7 +17,6 @@ BoundPart = Callable[[Model, Ints, float, float], tuple[float, float]]
 
 _LONGEST_EFFORT = 4.0
 _FAR_OFF = 0.01
-_RESTARTS = 40
 
 
 class Part(NamedTuple):
@@ -107,10 +106,6 @@ def bound_parts(
         if len(part.blocks) > k:
             small = submodel(model, part.blocks)
             start = unconstrained(small.centroid, small.weight, labels, k)
-            # A bound that aims at a poor partition gives up early, so hard parts look further.
-            if 0 < part.bound < (1 - _FAR_OFF) * small.cost(start):
-                start = unconstrained(small.centroid, small.weight, start, k, _RESTARTS)
-                effort += _RESTARTS * (5e-5 + 1e-8 * k * small.anchor.size)
             found, spent = bound_part(small, start, part.allowance, gap)
             effort += spent
             bound = max(part.bound, found)

@@ -8,23 +8,12 @@ from optimeans.common.jit import kernel
 _LLOYD_STEPS = 15
 
 
-def unconstrained(points: Floats, weight: Floats, labels: Ints, k: int, restarts: int = 0) -> Ints:
-    """The best local optimum from these labels or a random restart, with no cluster empty.
-
-    Weights are positive.
-    """
-    starts = [labels.copy()]
-    if restarts:
-        rng = np.random.default_rng(0)
-        centered = points - points.mean(axis=0)
-        for _ in range(restarts):
-            seeds = centered[rng.choice(len(points), k, replace=False)]
-            starts.append(((seeds**2).sum(axis=1) - 2 * centered @ seeds.T).argmin(axis=1))
-    centers, members = np.zeros((k, points.shape[1])), np.zeros(k, dtype=np.int64)
-    mass, costs = np.zeros(k), np.zeros((len(starts), len(points)))
-    for start, cost in zip(starts, costs, strict=True):
-        _lloyd(points, weight, start, centers, mass, members, cost)
-    return starts[int(costs.sum(axis=1).argmin())]
+def unconstrained(points: Floats, weight: Floats, labels: Ints, k: int) -> Ints:
+    """A local optimum from these labels, with no cluster empty. Weights are positive."""
+    labels, centers = labels.copy(), np.zeros((k, points.shape[1]))
+    mass, members = np.zeros(k), np.zeros(k, dtype=np.int64)
+    _lloyd(points, weight, labels, centers, mass, members, np.zeros(len(points)))
+    return labels
 
 
 @kernel

@@ -155,7 +155,7 @@ def _shift(
         for joins in (True, False):
             if amount[column] < _MUCH_USED or not (joins or inside[column]):
                 continue
-            for c in columns:
+            for c in range(len(amount)):
                 shifted[c] = inside[c]
             change = 0.0
             for block in support.blocks[first[column] : first[column + 1]]:

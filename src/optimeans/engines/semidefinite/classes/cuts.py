@@ -16,9 +16,9 @@ from ..cuts import triangles
 from ..cuts.triangles import Corners, add_pushes
 from .sizes import SizeClasses
 
-_TRIANGLES_PER_GROUP, _EXCLUSIONS_PER_GROUP = 6, 2
+_TRIANGLES_PER_GROUP, _EXCLUSIONS_PER_GROUP = 6, 6
 """Added to a class in a round."""
-_TRIED_PER_GROUP = 30
+_TRIED_PER_GROUP = 150
 
 
 class Cuts(NamedTuple):
@@ -64,13 +64,19 @@ class Pool(NamedTuple):
             renewed.append(cuts.renewed(found, depth, int(_TRIANGLES_PER_GROUP * n_groups)))
         alone = np.flatnonzero(classes.n_clusters == 1)
         c, lightest = alone.repeat(_TRIED_PER_GROUP * n), classes.lightest.astype(np.float32)
-        i, j = rng.integers(n, size=(2, len(c)))
+        ends = rng.integers(n, size=(2, len(c)), dtype=np.int32)
+        i, j = np.minimum(*ends), np.maximum(*ends)
         joined = np.tensordot(lightest, primal, 1)[i, j]
         depth = joined + lightest[c] * (primal[c, i, i] + primal[c, j, j] - 2 * primal[c, i, j]) - 1
         violated = (depth > 1e-3) & (i != j)
         found = np.column_stack([c, i, j])[violated].astype(np.int32)
         most = _EXCLUSIONS_PER_GROUP * n * len(alone)
-        return Pool(tuple(renewed), self.exclusions.renewed(found, depth[violated], most))
+        exclusions = self.exclusions.renewed(found, depth[violated], most)
+        # In this order a sweep reads each matrix row by row. Of a repeated cut, the old one stays.
+        order = np.unique(exclusions.names @ [1, n * len(primal), len(primal)], return_index=True)[
+            1
+        ]
+        return Pool(tuple(renewed), Cuts(exclusions.names[order], exclusions.multipliers[order]))
 
     def merged(self, group: Ints, factor: float) -> "Pool":
         """A copy for when each old group has become part of `group[old]`, in another unit."""

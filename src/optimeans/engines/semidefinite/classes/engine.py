@@ -21,7 +21,7 @@ from .start import Start
 _WAIT = 0.3
 """Nominal seconds. It starts once its rival has had so much, since easy cases need less."""
 _ROUNDS_PER_PROOF = 3
-_PACE = 0.1
+_PACE = 0.3
 """A node has stalled when its latest rounds close less than this share of its gap."""
 
 
