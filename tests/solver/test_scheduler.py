@@ -48,7 +48,7 @@ def test_no_engine_waits_for_one_that_has_no_work_left():
 def test_a_search_without_end_does_not_keep_an_engine_waiting():
     class Patient(Counting):
         def promise(self, standing):
-            return None if standing.rival_is_short_of(9) else 1.0
+            return None if standing.waited < 9 else 1.0
 
     class Searching(Counting):
         proves = False

@@ -59,12 +59,8 @@ class Standing(NamedTuple):
     rival_bound: float | None = None
     halfway: tuple[float, float] = (0.0, 0.0)
     """Its bound and its rival's, when each had had half of its effort."""
-    rival_is_idle: bool = False
-
-    def rival_is_short_of(self, effort: float) -> bool:
-        """Whether to wait for it. One that has no work will never get there."""
-        is_working = self.rival_bound is not None and not self.rival_is_idle
-        return is_working and self.rival_effort < effort
+    waited: float = np.inf
+    """The most that another prover has had. Infinite once all that began have run out of work."""
 
     def share_by_gap(self, bound: float, grace: float) -> float:
         """1 for the leader. For another it falls with its gap, once it has had `grace` seconds.

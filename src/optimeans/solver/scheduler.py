@@ -80,4 +80,7 @@ class Scheduler:
         rival = max(rivals, key=lambda other: other.lower_bound)
         halfway = self._trail[engine][0][1], self._trail[rival][0][1]
         efforts = self._effort[engine], self._effort[rival]
-        return Standing(best, *efforts, rival.lower_bound, halfway, rival in self.idle)
+        begun = [other for other in rivals if self._effort[other]]
+        waited = max(map(self._effort.__getitem__, rivals))
+        waited = math.inf if begun and self.idle.issuperset(begun) else waited
+        return Standing(best, *efforts, rival.lower_bound, halfway, waited)

@@ -48,7 +48,7 @@ class ColumnEngine(TreeEngine):
         share = super().promise(standing) or 0.0
         if self._is_favourite:  # its bound may lag until pricing has found the last columns
             return max(3 * share, 6 * _TRUST / (_TRUST + standing.effort))
-        return None if standing.rival_is_short_of(_WAIT) and not standing.effort else share
+        return None if standing.waited < _WAIT and not standing.effort else share
 
     def load_kernels(self) -> None:
         _rehearse(self._on_a_map)

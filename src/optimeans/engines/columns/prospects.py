@@ -50,7 +50,8 @@ def is_favourite(model: Model) -> bool:
     # Few rows in a few free clusters are as quick by the other, which takes less to load.
     sizes_differ = bool(model.cluster_kind.any())
     is_easy = is_tiny or (k < 4 and n < 200 and not (tight or sizes_differ or len(model.apart)))
-    return not is_easy and dimension(model) < (3.5 if k >= 6 or sizes_differ else 3)
+    most_axes = 5.5 if k >= 8 else 3.5 if k >= 6 or sizes_differ else 3
+    return not is_easy and dimension(model) < most_axes
 
 
 def suits_tiles(model: Model) -> bool:

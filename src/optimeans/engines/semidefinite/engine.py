@@ -61,7 +61,7 @@ class SemidefiniteEngine(TreeEngine):
         return super().next_task(best, free_cores) if has_room else None
 
     def promise(self, standing: Standing) -> float | None:
-        if standing.rival_is_short_of(self._wait):
+        if standing.waited < self._wait:
             return None
         is_easy = self.head_start > 0 and standing.best.labels is not None
         return math.inf if is_easy and standing.effort < _ALONE else super().promise(standing)

@@ -85,7 +85,7 @@ class ClassEngine(TreeEngine):
         return cls(request._replace(remote=False))
 
     def promise(self, standing: Standing) -> float | None:
-        waiting = standing.rival_is_short_of(_WAIT)
+        waiting = standing.waited < _WAIT
         if standing.best.labels is None or (waiting and not standing.effort):
             return None
         return super().promise(standing)
