@@ -23,7 +23,8 @@ def warm_up(method, **options):
     """Compile or load the kernels, and import what the solver imports late."""
     X = np.random.default_rng(0).normal(size=(24, 3))
     links = [MustLink([(0, 1)]), CannotLink([(2, 3), (3, 4)])]
-    for constraints in ([], links, [Size(min=8)], [*links, Size(max=9), Diameter(4)]):
+    each = [Size(max=[7, 8, 9])]
+    for constraints in ([], links, [Size(min=8)], each, [*links, Size(max=9), Diameter(4)]):
         # These cases are so easy that a race could end before some engine had started.
         for engine in (
             ("heuristic", "rbba", "sdp", "columns", "auto") if method == "auto" else (method,)
