@@ -73,9 +73,8 @@ class Pool(NamedTuple):
         most = _EXCLUSIONS_PER_GROUP * n * len(alone)
         exclusions = self.exclusions.renewed(found, depth[violated], most)
         # In this order a sweep reads each matrix row by row. Of a repeated cut, the old one stays.
-        order = np.unique(exclusions.names @ [1, n * len(primal), len(primal)], return_index=True)[
-            1
-        ]
+        keys = exclusions.names @ [1, n * len(primal), len(primal)]
+        _, order = np.unique(keys, return_index=True)
         return Pool(tuple(renewed), Cuts(exclusions.names[order], exclusions.multipliers[order]))
 
     def merged(self, group: Ints, factor: float) -> "Pool":
