@@ -7,7 +7,7 @@ import numpy as np
 
 from optimeans.engines.protocol import Incumbent
 from optimeans.engines.tree.node import Limits, Node, Outcome, any_open_pair, without_relaxation
-from optimeans.engines.tree.subproblem import Subproblem
+from optimeans.engines.tree.subproblem import Decision, Subproblem
 from optimeans.model import Model
 from .branching import has_stalled, most_telling
 from .relaxation import effort
@@ -19,6 +19,12 @@ from .rounding import round_to_labels
 _LONGEST_UNREST = 25
 """A node that is not calm is not judged to have stalled, for this many rounds."""
 _MOST_RESTARTS = 2
+_FEWEST_TO_BOND = 100
+"""Rounds on fewer groups are mostly overhead, which bonds would not shorten."""
+_SLOW, _PROGRESS = 0.5, 0.6
+"""Bonds are sought when a round leaves so much of the gap, and again when it has shrunk so far."""
+_SHRINKING = 0.8
+"""Bonds that leave more than this share of the groups are not worth a new start."""
 
 
 @dataclass(eq=False)
@@ -32,6 +38,8 @@ class SemidefiniteNode(Node):
     next_attempt: int = 0
     """The first round in which to try again for a bound that closes the node."""
     restarts: int = 0
+    unbonded_gap: float = np.inf
+    """The gap at which bonds were last sought in vain."""
 
     def __getstate__(self) -> dict[str, Any]:
         """The relaxation holds the data, so only its start travels between machines."""
@@ -59,16 +67,21 @@ def work_on(model: Model, node: SemidefiniteNode, limits: Limits) -> Outcome:
             return outcome
         relaxation = node.relaxation = _relax(sub, node, limits.best)
 
-    stalled = _run_round(node, relaxation, limits)
-    while node.bound < limits.target and not stalled and relaxation.effort - began < limits.effort:
+    while True:
         stalled = _run_round(node, relaxation, limits)
+        if node.bound >= limits.target:
+            return Outcome(node, relaxation.effort - began)
+        bonds = _bonds(node, relaxation, limits)
+        if stalled or bonds or relaxation.effort - began >= limits.effort:
+            break
     spent, sub = relaxation.effort - began, relaxation.sub
-    if node.bound >= limits.target:
-        return Outcome(node, spent)
     if not np.isfinite(node.estimates[-1]):
         node.relaxation = None  # single precision gave out, so the children start afresh
         return Outcome(node, spent, pair=any_open_pair(sub))
     labels = round_to_labels(sub, relaxation.embedding, len(node.estimates))
+    if bonds:
+        node.start = relaxation.start
+        return Outcome(node, spent, partitions=[labels], bonds=bonds)
     pair = most_telling(sub, relaxation.embedding, labels) if stalled else None
     node.start = relaxation.start if stalled else None
     return Outcome(node, spent, stalled, pair, [labels])
@@ -100,6 +113,29 @@ def _run_round(node: SemidefiniteNode, relaxation: Relaxation, limits: Limits) -
             node.estimates, node.restarts = node.estimates[-2:], node.restarts + 1
             return False
     return stalled
+
+
+def _bonds(node: SemidefiniteNode, relaxation: Relaxation, limits: Limits) -> list[Decision]:
+    """Pairs that every partition below the target joins, if they are enough to start anew for.
+
+    A certificate has no step for them.
+    """
+    if limits.keep_evidence or relaxation.sub.n_weighty < _FEWEST_TO_BOND:
+        return []
+    gap, earlier = limits.target - node.estimates[-1], limits.target - node.estimates[-2:][0]
+    if (
+        not max(_SLOW * earlier, 0)
+        < gap
+        < min(relaxation.bonding_gap, _PROGRESS * node.unbonded_gap)
+    ):
+        return []
+    sets, node.unbonded_gap = relaxation.bonded_sets(limits.target), gap
+    if sets is None or sets.max() >= _SHRINKING * len(sets):
+        return []
+    leader = relaxation.sub.leader[: len(sets)]
+    first = leader[np.unique(sets, return_index=True)[1][sets]]
+    pairs = np.column_stack([first, leader])[first != leader]
+    return [Decision(block, other, together=True) for block, other in pairs.tolist()]
 
 
 def _relax(sub: Subproblem, node: SemidefiniteNode, best: Incumbent) -> Relaxation:

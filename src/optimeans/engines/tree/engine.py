@@ -1,7 +1,7 @@
 """Branch and bound: the open nodes, taken lowest bound first."""
 
 import heapq
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from itertools import count
 from typing import Any
 
@@ -37,7 +37,7 @@ class TreeEngine(Engine):
         self._waiting: list[tuple[float, int, Node]] = []
         self._running: dict[tuple[Decision, ...], float] = {}
         self._branches: dict[tuple[Decision, ...], Branch] = {(): self.tree}
-        self._closed_bound = np.inf
+        self._closed_bound = self._least_target = np.inf
         self._start_bytes = 0
         self._effort = 0.0
 
@@ -48,6 +48,7 @@ class TreeEngine(Engine):
         while (node := self._take()) is not None:
             if node.bound < best.cutoff:
                 self._running[node.decisions] = node.bound
+                self._least_target = min(self._least_target, best.cutoff)
                 effort = max(self.slice_effort, min(self._effort / 20, _LONGEST_SLICE))
                 limits = Limits(best, best.cutoff, effort, self._keep_evidence)
                 return Task(self.work, (node, limits))
@@ -62,6 +63,8 @@ class TreeEngine(Engine):
             branch.bound, branch.evidence, node.evidence = node.bound, node.evidence, None
         if not outcome.finished:
             self._begun.append(node)
+        elif outcome.bonds:
+            self._narrow(node, outcome.bonds)
         elif outcome.pair is None:
             self._close(node)
         else:
@@ -74,6 +77,12 @@ class TreeEngine(Engine):
     def _close(self, node: Node) -> None:
         self._closed_bound = min(self._closed_bound, node.bound)
         del self._branches[node.decisions]
+
+    def _narrow(self, node: Node, bonds: Sequence[Decision]) -> None:
+        self._closed_bound = min(self._closed_bound, self._least_target)
+        child = self.node_type((*node.decisions, *bonds), node.bound, node.start)
+        self._branches[child.decisions] = self._branches.pop(node.decisions)
+        self._begun.append(child)
 
     def _divide(self, node: Node, pair: tuple[int, int]) -> None:
         start = node.start if self._start_bytes < _START_BYTES else None

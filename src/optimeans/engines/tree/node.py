@@ -40,6 +40,8 @@ class Outcome(NamedTuple):
     """Set if the node is finished but not closed: the blocks on which to branch."""
     partitions: Sequence[Ints] = ()
     """Partitions near the relaxed solution. They need not be feasible."""
+    bonds: Sequence[Decision] = ()
+    """In place of a pair: decisions that every partition below the target agrees with."""
 
 
 def without_relaxation(sub: Subproblem, node: Node, target: float) -> Outcome | None:

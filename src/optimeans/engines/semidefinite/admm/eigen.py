@@ -4,17 +4,14 @@ NumPy's wrapper copies, and works only in double precision. Both it and SciPy's 
 interpreter's lock, which would stop the other threads, and take seconds over a large matrix.
 """
 
-import ctypes
 from collections.abc import Callable
-from functools import cache
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
-from numba.extending import get_cython_function_address
 from numpy.typing import NDArray
 
 from optimeans.common.arrays import Singles
-from optimeans.common.threads import checkpoint
+from .lapack import call, solves
 
 Real = TypeVar("Real", np.float32, np.float64)
 
@@ -42,7 +39,7 @@ def leading_vectors(matrix: Singles, how_many: Callable[[Singles], int]) -> Sing
     if n <= _ALL_VECTORS:
         values = np.empty(n, dtype=np.float32)
         spaces = _spaces(2 * n * (n + 35), np.float32, 5 * n + 3)
-        solved = _solves("ssyevd", b"V", b"L", n, matrix, n, values, *spaces)
+        solved = solves("ssyevd", b"V", b"L", n, matrix, n, values, *spaces)
         return matrix[::-1][: how_many(values)] if solved else None
 
     diagonal, beside, scales = _tridiagonalize(matrix)
@@ -52,12 +49,12 @@ def leading_vectors(matrix: Singles, how_many: Callable[[Singles], int]) -> Sing
     wanted = np.zeros(1), np.zeros(1), n - count + 1, n
     answer = found, np.empty(n), vectors, n, count, np.empty(2 * n, dtype=np.int32)
     spaces = _spaces(18 * n, np.float64, 10 * n)
-    if not _solves("dstemr", b"V", b"I", *problem, *wanted, *answer, 0, *spaces) or found < count:
+    if not solves("dstemr", b"V", b"I", *problem, *wanted, *answer, 0, *spaces) or found < count:
         return None
     leading, work = vectors[::-1].astype(np.float32), np.empty(2**14, dtype=np.float32)
     for rows in np.split(leading, range(4 * _PANEL, count, 4 * _PANEL)):
         reflections = matrix, n, scales
-        _solves("sormtr", b"L", b"L", b"N", n, len(rows), *reflections, rows, n, work, len(work))
+        solves("sormtr", b"L", b"L", b"N", n, len(rows), *reflections, rows, n, work, len(work))
     return leading
 
 
@@ -73,18 +70,18 @@ def _tridiagonalize(matrix: NDArray[Real]) -> tuple[NDArray[Real], NDArray[Real]
     while n - i > _IN_ONE_CALL:
         j = i + _PANEL
         reflections = matrix[i, i:], n, beside[i:], scales[i:]
-        _call(kind + "latrd", b"L", n - i, _PANEL, *reflections, work, n)
+        call(kind + "latrd", b"L", n - i, _PANEL, *reflections, work, n)
         factors = signs, matrix[i, j:], n, work[_PANEL:], n
-        _call(kind + "syr2k", b"L", b"N", n - j, _PANEL, *factors, signs[1:], matrix[j, j:], n)
+        call(kind + "syr2k", b"L", b"N", n - j, _PANEL, *factors, signs[1:], matrix[j, j:], n)
         diagonal[i:j] = matrix.diagonal()[i:j]
         i = j
     rest = diagonal[i:], beside[i:], scales[i:]
-    _solves(kind + "sytrd", b"L", n - i, matrix[i, i:], n, *rest, work, len(work))
+    solves(kind + "sytrd", b"L", n - i, matrix[i, i:], n, *rest, work, len(work))
     return diagonal, beside, scales
 
 
 def _tridiagonal_values(diagonal: NDArray[Real], beside: NDArray[Real]) -> NDArray[Real]:
-    if not _solves(_letter(diagonal) + "sterf", len(diagonal), diagonal, beside):
+    if not solves(_letter(diagonal) + "sterf", len(diagonal), diagonal, beside):
         diagonal[:] = np.nan
     return diagonal
 
@@ -95,29 +92,3 @@ def _letter(array: NDArray[Real]) -> str:
 
 def _spaces(n_reals: int, precision: type, n_integers: int) -> tuple[object, ...]:
     return np.empty(n_reals, precision), n_reals, np.empty(n_integers, np.int32), n_integers
-
-
-def _solves(name: str, *arguments: Any) -> bool:
-    """Call a routine whose last argument reports failure."""
-    error = np.zeros(1, dtype=np.int32)
-    _call(name, *arguments, error)
-    return not error[0]
-
-
-def _call(name: str, *arguments: Any) -> None:
-    """Fortran takes everything by address, and sees each matrix transposed."""
-    checkpoint()
-    _routine(name, len(arguments))(*map(_address, arguments))
-
-
-def _address(argument: Any) -> Any:
-    if isinstance(argument, np.ndarray):
-        return argument.ctypes.data
-    return argument if isinstance(argument, bytes) else ctypes.byref(ctypes.c_int(argument))
-
-
-@cache
-def _routine(name: str, n_arguments: int) -> Any:
-    library = "blas" if name.endswith("syr2k") else "lapack"
-    address = get_cython_function_address(f"scipy.linalg.cython_{library}", name)
-    return ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * n_arguments)(address)

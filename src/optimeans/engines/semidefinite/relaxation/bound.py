@@ -24,33 +24,45 @@ class Multipliers(NamedTuple):
     """In panels. Minus its negative part multiplies `Z >= 0`, and minus all of it `Z == 0`."""
 
 
-def proven_bound(
-    objective: Objective, given: Multipliers, terms: Terms, k: int, exactly: bool
-) -> float:
+class Slack(NamedTuple):
+    """A partition has `<cost, Z> >= constant + <matrix, Z - uu'>`, rounding allowed for."""
+
+    constant: float
+    matrix: Floats
+    """The cost plus the multiplied inequalities, off u. The eigenvalue of u is above the others."""
+
+
+def proven_bound(objective: Objective, slack: Slack | None, k: int, exactly: bool) -> float:
     """Bound the cost of every partition into k clusters, or into at most k if not `exactly`.
 
-    With M the cost plus the multiplied inequalities, a partition costs at least `<M, Z>` less the
-    multiplied limits. Z projects on u and k - 1 directions orthogonal to it, so `<M, Z>` is at
-    least `u'Mu` plus the k - 1 least eigenvalues of M off u.
+    Z projects on u and k - 1 directions orthogonal to it, which come to at least the matrix's
+    k - 1 least eigenvalues. The matrix is overwritten.
     """
+    if slack is None:
+        return 0.0
+    least = eigenvalues(slack.matrix)[: k - 1]
+    return objective.bound_from(slack.constant + (least if exactly else np.minimum(least, 0)).sum())
+
+
+def slack_of(objective: Objective, given: Multipliers, terms: Terms, k: int) -> Slack | None:
+    """None if the multipliers are not finite."""
     n, u = len(objective.weight), objective.fixed_vector
     pushes = given.pool.on_rows[terms.row] * terms.coefficient
-    slack = np.bincount(terms.i * n + terms.j, pushes, n * n).astype(np.float64).reshape(n, n)
+    matrix = np.bincount(terms.i * n + terms.j, pushes, n * n).astype(np.float64, copy=False)
+    matrix = matrix.reshape(n, n)
     parts = given.pool.corners, given.pool.on_triangles, given.state, panels.row_starts(n)
-    size = _assemble(slack, objective.cost, objective.allowed, objective.weight, given.rho, *parts)
+    size = _assemble(matrix, objective.cost, objective.allowed, objective.weight, given.rho, *parts)
     if not np.isfinite(size):
-        return 0.0
+        return None
     checkpoint()
-    image = slack @ u
+    image = matrix @ u
     along = float(u @ image)
     # This zeroes u's row and column, and lifts its eigenvalue above all the others.
-    _subtract_outer(slack, u, image - (along + size) / 2 * u)
-    least = eigenvalues(slack)[: k - 1]
+    _subtract_outer(matrix, u, image - (along + size) / 2 * u)
     limits = given.rho * (given.pool.on_rows * terms.limit)
     # A backward-stable eigensolver errs by a small multiple of n * eps * |M| in each value.
     rounding = 4 * (n + 16) * np.finfo(float).eps * (k * size + np.abs(limits).sum())
-    value = along + (least if exactly else np.minimum(least, 0)).sum() - limits.sum() - rounding
-    return objective.bound_from(value)
+    return Slack(along - limits.sum() - rounding, matrix)
 
 
 @kernel

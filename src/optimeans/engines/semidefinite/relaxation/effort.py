@@ -11,6 +11,10 @@ def of_proof(n: int) -> float:
     return 2e-4 + 4e-8 * n**2 + 6e-11 * n**3
 
 
+def of_bonding(n: int) -> float:
+    return 5e-4 + 5e-8 * n**2 + 3e-11 * n**3
+
+
 def of_looking_afresh(n: int) -> float:
     return 3e-4 + 8e-8 * n**2 + 6e-11 * n**3
 

@@ -53,6 +53,10 @@ class Objective:
             return self.ceiling
         return min(bound, self.ceiling)
 
+    def value_for(self, bound: float) -> float:
+        """A value of `<cost, Z>` that proves this bound, which is at most the ceiling."""
+        return (bound * (1 + 2e-11) - self.inner_cost) / self.scale
+
     @property
     def fixed_vector(self) -> Floats:
         return np.asarray(np.sqrt(self.weight / self.weight.sum()))

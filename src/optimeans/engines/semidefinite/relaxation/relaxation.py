@@ -4,7 +4,7 @@ import inspect
 
 import numpy as np
 
-from optimeans.common.arrays import Singles
+from optimeans.common.arrays import Ints, Singles
 from optimeans.common.threads import checkpoint, has_idle_thread, stop_flag
 from optimeans.engines.tree.subproblem import Subproblem
 from ..admm import hildreth, panels, steps
@@ -13,7 +13,8 @@ from ..admm.tracker import Tracker
 from ..cuts.pool import Separator
 from ..cuts.terms import joined
 from . import effort
-from .bound import Multipliers, proven_bound
+from .bonds import bonded_sets
+from .bound import Multipliers, proven_bound, slack_of
 from .evidence import Evidence, gather_evidence
 from .objective import Objective
 from .start import Start
@@ -82,9 +83,27 @@ class Relaxation:
         """A proven lower bound."""
         checkpoint()
         self.effort += effort.of_proof(self._n)
-        return proven_bound(
-            self.objective, self._multipliers, self._terms, self._k, self._exactly_k
-        )
+        slack = slack_of(self.objective, self._multipliers, self._terms, self._k)
+        return proven_bound(self.objective, slack, self._k, self._exactly_k)
+
+    @property
+    def bonding_gap(self) -> float:
+        """Roughly the widest gap at which a usual group could be bonded to the heaviest."""
+        weight, diagonal = self.objective.weight, self._iterate.row_start + np.arange(self._n)
+        stiffness = self._ritz.values[self._k - 2] - self._dual[diagonal]
+        usual = np.median(stiffness / (1 / weight + 1 / weight.max()))
+        heaviest_two = min(self._n, 2 * self.sub.cluster_weights[1])
+        return float(self.objective.scale * usual * 4 / heaviest_two)
+
+    def bonded_sets(self, target: float) -> Ints | None:
+        """Number the relaxed groups alike where every partition below `target` joins them."""
+        checkpoint()
+        self.effort += effort.of_bonding(self._n)
+        objective, guesses = self.objective, self._ritz.vectors[1 : self._k].astype(np.float64)
+        if (slack := slack_of(objective, self._multipliers, self._terms, self._k)) is None:
+            return None
+        limits = objective.value_for(target), self.sub.cluster_weights[1]
+        return bonded_sets(slack, objective.weight, guesses, *limits, self._exactly_k)
 
     def look_afresh(self) -> None:
         """Find the leading eigenvectors anew, for when the tracked ones have missed some."""
@@ -174,7 +193,7 @@ class Relaxation:
     def _dual_value(self) -> float:
         """The bound, with Ritz values for eigenvalues. So it errs upwards."""
         vectors = self._tracker.vectors
-        spectrum = Spectrum.resized(vectors, len(vectors), len(vectors))
+        spectrum = self._ritz = Spectrum.resized(vectors, len(vectors), len(vectors))
         track(self._dual, self._iterate.row_start, spectrum)
         leading = spectrum.values[: self._k - 1].astype(np.float64)
         along = panels.quadratic(self._dual, self._iterate.row_start, vectors[0])
