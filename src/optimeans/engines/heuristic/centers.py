@@ -4,7 +4,7 @@ import numpy as np
 
 from optimeans.common.arrays import Floats, Ints
 from optimeans.common.jit import kernel
-from .partition import Blocks, squared_distance
+from .partition import FEATHER, Blocks, squared_distance
 
 _TRIALS = 2
 
@@ -62,7 +62,7 @@ def assign(
     for block in range(first, last):
         least, weight = np.inf, blocks.weight[block]
         for cluster in range(len(centers)):
-            cost = (weight + 1e-150) * squared_distance(blocks.point, block, centers, cluster)
+            cost = (weight + FEATHER) * squared_distance(blocks.point, block, centers, cluster)
             for t in range(price.shape[1]):
                 cost += price[cluster, t] * blocks.values[block, t]
             if cost < least:

@@ -12,7 +12,7 @@ from .rules import OWNER, Rules
 NOISE = 1e-11
 """A relative gain this small may be rounding, so it is no reason to move."""
 
-_FEATHER = 1e-150
+FEATHER = 1e-150
 """What a weightless block seems to weigh, so that it prefers its nearest centre."""
 
 
@@ -72,7 +72,7 @@ def move_cost(blocks: Blocks, partition: Partition, block: int, cluster: int) ->
     weight, mass = blocks.weight[block], partition.mass[cluster]
     distance = squared_distance(blocks.point, block, partition.center, cluster)
     if weight == 0:
-        return _FEATHER * distance
+        return FEATHER * distance
     other = mass - weight if cluster == partition.labels[block] else mass + weight
     return float(weight * mass / other * distance) if other > NOISE * mass else 0.0
 

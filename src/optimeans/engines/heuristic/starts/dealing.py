@@ -4,7 +4,7 @@ import heapq
 
 import numpy as np
 
-from optimeans.common.arrays import Ints
+from optimeans.common.arrays import Ints, grouped
 from ..descent import CALL, Steps
 from ..partition import Blocks
 from ..piece import Piece
@@ -31,10 +31,9 @@ def packed(piece: Piece) -> Steps[Ints]:
     room = np.where(bounded, upper.clip(-n, n), lower.clip(0, n)).sum(axis=1)
     heap = sorted(zip((-room).tolist(), range(k), strict=True))
 
-    degree = np.bincount(piece.apart.ravel(), minlength=n)
-    start = np.append(0, degree.cumsum()).tolist()
-    rivals = piece.apart[:, ::-1].ravel()[piece.apart.ravel().argsort(kind="stable")].tolist()
-    order = np.lexsort([-degree, -load])
+    first, ends = grouped(piece.apart.ravel(), n)
+    start, rivals = first.tolist(), piece.apart[:, ::-1].ravel()[ends].tolist()
+    order = np.lexsort([-np.diff(first), -load])
     labels = [-1] * n
     work = 20 * CALL + 100 * (n + len(rivals))
     for turn, (block, size) in enumerate(zip(order.tolist(), load[order].tolist(), strict=True)):
