@@ -1,18 +1,25 @@
 """The two ways to a conflict: before any search, and after a proof of infeasibility."""
 
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
 from time import monotonic
 
 from optimeans.common.threads import Stopped
 from optimeans.conflicts.conflict import Conflict
+from optimeans.conflicts.evidence import Argument
 from optimeans.conflicts.judge import Search, direct_argument, judge
 from optimeans.conflicts.parts import Parts
 from optimeans.conflicts.shrink import shrink
+from optimeans.conflicts.words import Words
 from optimeans.constraints import CannotLink, MustLink
 from optimeans.model import Model, Problem, build_model
 
 # A direct argument is shrunk unasked only while that takes a moment.
 _FEW_PARTS = 60
 _FEW_CELLS = 500_000
+
+Argue = Callable[[Problem, Model], Argument | None]
 
 
 def direct_conflict(problem: Problem, model: Model) -> Conflict | None:
@@ -29,7 +36,7 @@ def direct_conflict(problem: Problem, model: Model) -> Conflict | None:
         # On a few rows one side may fail alone, but the contradiction is the mistake to point out.
         return Conflict._of(argument.problem, False, argument.reason)
     try:
-        return _explained(smaller, minimal)
+        return Conflict._of(smaller, minimal, _reason(smaller, direct_argument))
     except Stopped:
         return Conflict._of(argument.problem, False, argument.reason)
 
@@ -42,27 +49,32 @@ def find_conflict(
     `is_infeasible(problem, seconds)` is asked about custom checks, and about models too large for
     CP-SAT. It returns None if it does not know, and must let `KeyboardInterrupt` through.
     """
-    deadline = monotonic() + seconds
-
-    def judge_in_time(trial: Problem) -> bool | None:
-        # One hard question must leave time for the easy ones.
-        return judge(trial, (deadline - monotonic()) / 3, is_infeasible)
-
-    minimal = False
-    try:
-        if seconds > 0:
-            if argument := direct_argument(problem, build_model(problem)):
-                problem = argument.problem
-            problem, minimal = shrink(problem, judge_in_time, lambda: monotonic() < deadline)
-            return _explained(problem, minimal)
-    except (KeyboardInterrupt, Stopped):
-        pass
-    return Conflict._of(problem, minimal)
+    if seconds <= 0:
+        return Conflict._of(problem, minimal=False)
+    return shrunk_conflict(problem, seconds, partial(judge, search=is_infeasible), direct_argument)
 
 
-def _explained(problem: Problem, minimal: bool) -> Conflict:
-    argument = direct_argument(problem, build_model(problem))
-    return Conflict._of(problem, minimal, argument.reason if argument else ())
+def shrunk_conflict(
+    problem: Problem, seconds: float, is_infeasible: Search, argue: Argue, clusters: str = ""
+) -> Conflict:
+    """For any question: `is_infeasible` and `argue` must both speak of that question."""
+    deadline, minimal = monotonic() + seconds, False
+    with suppress(KeyboardInterrupt, Stopped):
+        if argument := argue(problem, build_model(problem)):
+            problem = argument.problem
+        problem, minimal = shrink(
+            problem,
+            # One hard question must leave time for the easy ones.
+            lambda trial: is_infeasible(trial, (deadline - monotonic()) / 3),
+            lambda: monotonic() < deadline,
+        )
+        return Conflict._of(problem, minimal, _reason(problem, argue), clusters)
+    return Conflict._of(problem, minimal, (), clusters)
+
+
+def _reason(problem: Problem, argue: Argue) -> Words:
+    argument = argue(problem, build_model(problem))
+    return argument.reason if argument else ()
 
 
 def _is_links_against_links(problem: Problem) -> bool:

@@ -1,43 +1,26 @@
 """Why no assignment meets the constraints. Unlike a cluster, a centre may be left empty."""
 
-from collections.abc import Callable
-from contextlib import suppress
-from time import monotonic
-
 import numpy as np
 
-from optimeans.common.threads import Stopped
 from optimeans.common.wording import counted
 from optimeans.conflicts import Conflict
 from optimeans.conflicts.evidence import Argument
+from optimeans.conflicts.find import Argue, shrunk_conflict
 from optimeans.conflicts.judge import Search
 from optimeans.conflicts.linking import apart_within_a_chain, too_many_apart, too_many_labels
-from optimeans.conflicts.shrink import shrink
 from optimeans.conflicts.words import Words
-from optimeans.model import Model, Problem, build_model
+from optimeans.model import Model, Problem
 
 
 def direct_argument(problem: Problem, model: Model) -> Argument | None:
-    arguments: tuple[Callable[[Problem, Model], Argument | None], ...]
+    arguments: tuple[Argue, ...]
     arguments = too_many_labels, apart_within_a_chain, _totals_do_not_fit, too_many_apart
     return next(filter(None, (argue(problem, model) for argue in arguments)), None)
 
 
 def conflict_of(problem: Problem, seconds: float, is_infeasible: Search) -> Conflict:
-    deadline, minimal = monotonic() + seconds, False
-    argument = None
-    with suppress(Stopped, KeyboardInterrupt):
-        if argument := direct_argument(problem, build_model(problem)):
-            problem = argument.problem
-        problem, minimal = shrink(
-            problem,
-            lambda trial: is_infeasible(trial, (deadline - monotonic()) / 3),
-            lambda: monotonic() < deadline,
-        )
-        argument = None  # its reason must not outlive it, if the next line is stopped
-        argument = direct_argument(problem, build_model(problem))
     clusters = f"clusters at the {counted(problem.n_clusters, 'centre')}"
-    return Conflict._of(problem, minimal, argument.reason if argument else (), clusters)
+    return shrunk_conflict(problem, seconds, is_infeasible, direct_argument, clusters)
 
 
 def _totals_do_not_fit(problem: Problem, model: Model) -> Argument | None:
