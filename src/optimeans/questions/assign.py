@@ -22,7 +22,7 @@ from optimeans.solver.clock import Clock
 from optimeans.solver.finish import result_of
 from optimeans.solver.options import Options
 from optimeans.solver.race import Race
-from optimeans.solver.result import Progress, Result, Start, Status, StopReason
+from optimeans.solver.result import Result, Start, Status, StopReason
 from optimeans.solver.scheduler import Scheduler
 from optimeans.solver.solve import CONFLICT_SECONDS, refuted
 
@@ -84,7 +84,7 @@ def _assign(
     if labels is not None and (broken := _broken(problem, labels)):
         raise RuntimeError(f"a fault in optimeans: its assignment breaks {broken[0]!r}")
     result = result_of(problem, labels, race.lower_bound, stop_reason)
-    history = (*race.history, Progress(clock.elapsed, result.wcss, result.lower_bound))
+    history = race.history.ending_in(result, clock.elapsed)
     return replace(result, history=history)
 
 

@@ -15,6 +15,7 @@ from optimeans.engines.protocol import Engine, Incumbent
 from optimeans.model import Model
 from optimeans.solver.blas import single_threaded_blas
 from optimeans.solver.clock import Clock
+from optimeans.solver.history import History
 from optimeans.solver.interrupts import Interrupts
 from optimeans.solver.options import Options
 from optimeans.solver.remote import RemotePool
@@ -49,7 +50,7 @@ class Race:
         self.reserve = 0.0
         """Seconds to leave for turning a partition into a result."""
         self.goal = Goal()
-        self.history: list[Progress] = []
+        self.history = History(options.progress)
         self._model, self._scheduler = model, scheduler
         self._options, self._clock = options, clock
         self._running: dict[Future[Any], tuple[Engine, Pool]] = {}
@@ -57,7 +58,6 @@ class Race:
         """Unlike `futures.wait`, it holds no lock that Ctrl-C could leave taken."""
         self._interrupts = Interrupts()
         self._loaded: set[Engine] = set()
-        self._reported = -np.inf
 
     @property
     def lower_bound(self) -> float:
@@ -145,7 +145,11 @@ class Race:
         return StopReason.TIME_LIMIT if self._clock.remaining <= reserve else None
 
     def _deal(self, local: Pool, remote: Pool) -> None:
-        """Start tasks until no engine has both work and a free core."""
+        """Start tasks until no engine has both work and a free core.
+
+        With nothing running, even those that the scheduler holds back are asked, whatever its
+        reason. So the race ends only when no engine has work.
+        """
         dealt = True
         while dealt:
             dealt = False
@@ -192,9 +196,4 @@ class Race:
 
     def _report(self) -> None:
         wcss, bound = self._model.wcss_of(self.best.cost), self._model.wcss_bound(self.lower_bound)
-        now = Progress(self._clock.elapsed, wcss, bound)
-        if not self.history or self.history[-1][1:] != now[1:]:
-            self.history.append(now)
-        if self._options.progress and now.seconds >= self._reported + _POLL_SECONDS:
-            self._reported = now.seconds
-            self._options.progress(now)
+        self.history.note(Progress(self._clock.elapsed, wcss, bound))

@@ -19,7 +19,7 @@ from optimeans.solver.hints import block_labels
 from optimeans.solver.options import Options
 from optimeans.solver.race import Goal, Race
 from optimeans.solver.recorder import record, refuse_uncertifiable
-from optimeans.solver.result import Progress, Result, Status, StopReason
+from optimeans.solver.result import Result, Status, StopReason
 from optimeans.solver.scheduler import Scheduler
 
 CONFLICT_SECONDS = 10.0
@@ -79,7 +79,7 @@ def solve_problem(
     if options.certificate:
         tree = max(trees, key=lambda engine: engine.lower_bound).tree
         proof = record(problem, model, tree, labels, result.wcss, result.lower_bound)
-    history = (*race.history, Progress(clock.elapsed, result.wcss, result.lower_bound))
+    history = race.history.ending_in(result, clock.elapsed)
     conflict = conflict if result.status == Status.INFEASIBLE else None
     return replace(
         result, conflict=conflict, certificate=proof, history=history, seconds=clock.elapsed

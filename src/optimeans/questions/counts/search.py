@@ -6,8 +6,6 @@ from contextlib import suppress
 from dataclasses import replace
 from time import monotonic
 
-import numpy as np
-
 from optimeans.common.threads import Stopped, checkpoint
 from optimeans.conflicts import Conflict
 from optimeans.conflicts.judge import judge
@@ -17,11 +15,10 @@ from optimeans.questions.counts.possible import Possible, possible_counts
 from optimeans.questions.start import Given
 from optimeans.solver.clock import Clock
 from optimeans.solver.finish import result_of
+from optimeans.solver.history import History
 from optimeans.solver.options import Options
 from optimeans.solver.result import Progress, Result, Status, StopReason
 from optimeans.solver.solve import CONFLICT_SECONDS, feasibility_search
-
-_REPORT_SECONDS = 0.1
 
 
 class CountSearch(ABC):
@@ -32,8 +29,7 @@ class CountSearch(ABC):
         self.options = replace(options, progress=self._report)
         self.hint = own.labels
         """The best partition, or the user's labels until there is one."""
-        self._user_options, self._reported = options, -np.inf
-        self._history: list[Progress] = []
+        self._user_options, self._history = options, History(options.progress)
 
     @abstractmethod
     def searches(self, possible: Possible) -> Iterator[Result]:
@@ -70,7 +66,7 @@ class CountSearch(ABC):
             reached = StopReason.GAP_REACHED if self.options.gap else StopReason.SEARCH_ENDED
             result = replace(result, stop_reason=reached)  # that was only the last search's
         conflict = self._conflict(possible) if result.status == Status.INFEASIBLE else None
-        history = (*self._history, Progress(self.clock.elapsed, result.wcss, result.lower_bound))
+        history = self._history.ending_in(result, self.clock.elapsed)
         return replace(result, conflict=conflict, history=history, seconds=self.clock.elapsed)
 
     def with_bound(self, bound: float, reason: StopReason) -> Result:
@@ -86,12 +82,7 @@ class CountSearch(ABC):
         return float(0.05 + 2e-7 * n_rows * n_clusters * (1 + n_columns / 30))
 
     def _report(self, now: Progress) -> None:
-        now = self.overall(now)
-        if not self._history or self._history[-1][1:] != now[1:]:
-            self._history.append(now)
-        if self._user_options.progress and now.seconds >= self._reported + _REPORT_SECONDS:
-            self._reported = now.seconds
-            self._user_options.progress(now)
+        self._history.note(self.overall(now))
 
     def _conflict(self, possible: Possible) -> Conflict:
         deadline = monotonic() + min(self.clock.remaining, CONFLICT_SECONDS)
