@@ -76,6 +76,13 @@ def test_road_times_are_proven_with_their_medoids():
     assert "precomputed" in again.summary() and again.diameter in table
 
 
+def test_the_repetitive_search_prunes_finely_enough_for_a_table():
+    places = np.random.default_rng(4).random((9, 2))
+    table = cdist(places, places, "cityblock")
+    best = min(table_cost(table, labels, np.ones(9)) for labels in partitions(9, 3))
+    assert_proven(solve(table, 3, metric="precomputed", method="rbba", n_jobs=1), best)
+
+
 def test_a_cost_below_the_digits_of_the_table_is_not_called_optimal_wrongly():
     X = np.vstack([POINTS[:4], POINTS[4:8] + 1e9])
     result, best = solve(cdist(X, X), 3, metric="precomputed"), solve(X, 3).wcss

@@ -59,8 +59,8 @@ class Repetition:
 
     @property
     def _ceiling(self) -> float:
-        """A suffix that costs this much proves the incumbent."""
-        return self.incumbent.cost * (1 - PRUNING / 2) - self._model.inner_cost
+        """A suffix that costs this much proves the incumbent. It must never rise."""
+        return self.incumbent.cost * (1 - self.incumbent.pruning / 2) - self._model.inner_cost
 
     def _steps(self, ordering: str, seed: int) -> Iterator[int]:
         self._order = yield from order_points(self._model, ordering, seed)
