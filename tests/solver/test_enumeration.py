@@ -39,20 +39,24 @@ def assert_honest(result, case, optimum):
         )
 
 
+def assert_proven(result, case, optimum, seed):
+    assert_honest(result, case, optimum)
+    assert result.status == ("infeasible" if optimum == np.inf else "optimal"), seed
+    assert result.wcss == pytest.approx(optimum, rel=1e-8, abs=1e-20), seed
+    assert (result.conflict is not None) == (optimum == np.inf), seed
+
+
 @pytest.mark.parametrize(("place", "method"), list(enumerate(EXACT)), ids=str)
 def test_an_exact_method_proves_the_optimum(place, method):
     for seed in range(300) if isinstance(method, str) else range(40 * place - 40, 40 * place + 20):
         case, optimum = solved_case(seed)
-        result = solved(case, method=method)
-        assert_honest(result, case, optimum)
-        assert result.status == ("infeasible" if optimum == np.inf else "optimal"), seed
-        assert result.wcss == pytest.approx(optimum, rel=1e-8, abs=1e-20), seed
-        assert (result.conflict is not None) == (optimum == np.inf), seed
+        assert_proven(solved(case, method=method), case, optimum, seed)
 
 
-def test_the_heuristic_finds_a_partition_if_there_is_one_and_claims_nothing_false():
-    for seed in range(150):
-        case, optimum = solved_case(seed)
+@pytest.mark.parametrize(("draw", "count"), [(solved_case, 150), (solved_map, 40)])
+def test_the_heuristic_finds_a_partition_if_there_is_one_and_claims_nothing_false(draw, count):
+    for seed in range(count):
+        case, optimum = draw(seed)
         result = solved(case, method="heuristic")
         assert_honest(result, case, optimum)
         assert (result.labels is None) == (optimum == np.inf), seed
@@ -63,18 +67,7 @@ def test_the_heuristic_finds_a_partition_if_there_is_one_and_claims_nothing_fals
 def test_an_exact_method_proves_the_optimum_on_a_map(method):
     for seed in range(20 if method == "sdp" else 60):
         case, optimum = solved_map(seed)
-        result = solved(case, method=method)
-        assert_honest(result, case, optimum)
-        assert result.status == ("infeasible" if optimum == np.inf else "optimal"), seed
-        assert result.wcss == pytest.approx(optimum, rel=1e-8, abs=1e-20), seed
-
-
-def test_the_heuristic_finds_regions_if_there_are_any():
-    for seed in range(40):
-        case, optimum = solved_map(seed)
-        result = solved(case, method="heuristic")
-        assert_honest(result, case, optimum)
-        assert (result.labels is None) == (optimum == np.inf), seed
+        assert_proven(solved(case, method=method), case, optimum, seed)
 
 
 def test_ties_on_a_map_are_those_of_all_partitions():

@@ -3,6 +3,11 @@
 import numpy as np
 
 from optimeans.engines.protocol import Incumbent
+from optimeans.model import Problem, build_model
+
+
+def model_of(X, k, constraints=(), weight=None):
+    return build_model(Problem.checked(X, k, constraints, weight))
 
 
 def slices(engine, model, most=20_000):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numba import njit
 from scipy.optimize import linprog
-from support.engines import finish
+from support.engines import finish, model_of
 
 from optimeans import CannotLink, Capacity, Density, Size
 from optimeans.engines.heuristic.centers import assign, completed
@@ -20,11 +20,6 @@ from optimeans.engines.heuristic.partition import (
 )
 from optimeans.engines.heuristic.piece import Piece
 from optimeans.engines.heuristic.sides import Sides
-from optimeans.model import Problem, build_model
-
-
-def model_of(X, k, constraints=(), weight=None):
-    return build_model(Problem.checked(X, k, constraints, weight))
 
 
 def state_of(model, labels):

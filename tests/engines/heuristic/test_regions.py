@@ -5,7 +5,7 @@ from unittest.mock import Mock
 import numpy as np
 import pytest
 from scipy.spatial.distance import cdist
-from support.engines import finish, slices
+from support.engines import finish, model_of, slices
 
 from optimeans import (
     CannotLink,
@@ -26,11 +26,6 @@ from optimeans.engines.heuristic.regions.jumps import jumped
 from optimeans.engines.heuristic.regions.mending import mended
 from optimeans.engines.heuristic.regions.patchwork import Patchwork
 from optimeans.engines.heuristic.regions.search import is_regional
-from optimeans.model import Problem, build_model
-
-
-def model_of(X, k, constraints=(), weight=None):
-    return build_model(Problem.checked(X, k, constraints, weight))
 
 
 def best_after(model, effort, hint=None):
