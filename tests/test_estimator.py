@@ -110,6 +110,7 @@ def test_an_infeasible_fit_raises_the_conflict_and_leaves_no_model():
     assert pickle.loads(pickle.dumps(raised.value)).conflict.minimal
     with pytest.raises(NotFittedError):
         model.predict(X)
+    assert not {"cluster_centers_", "labels_", "inertia_", "result_"} & vars(model).keys()
 
 
 def test_a_fit_that_finds_nothing_does_not_claim_infeasibility():

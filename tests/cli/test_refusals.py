@@ -98,6 +98,17 @@ def test_a_distance_matrix_is_a_plain_warning(run):
     assert ".py" not in outcome.stderr
 
 
+def test_a_warning_blames_no_single_category_of_a_quota(run):
+    warning = run("solve sites.csv -k 2 --quota-min role=1 --start role").stderr
+    assert "it breaks a rule of --quota-min" in warning
+
+
+def test_the_limit_on_links_counts_each_pair_once(run, folder, monkeypatch):
+    monkeypatch.setattr("optimeans.files.limits.LINKS", 5)
+    (folder / "apart.csv").write_text("ann,bob,cy,di\n")
+    assert "too many links: 6 or more" in run("solve sites.csv -k 4 --apart apart.csv", 2).stderr
+
+
 def test_the_users_text_cannot_steer_the_terminal(run, folder):
     (folder / "a.csv").write_text("[red]x[/],\x1b[2Jy,id\n1,2,\x1b[31ma\n3,5,[/b]\n")
     (folder / "links.csv").write_text("\x1b[31ma,[/b],CL\n")

@@ -4,18 +4,21 @@ import os
 import socket
 import threading
 import time
-from contextlib import suppress
+from contextlib import closing, suppress
 from functools import partial
+from unittest.mock import Mock
 
 import psutil
 import pytest
 from distributed import Client, LocalCluster, SchedulerPlugin
-from support.engines import blobs
+from support.engines import blobs, model_of
 
 import optimeans
 from optimeans import Custom, Size, verify
+from optimeans.common.threads import Workers
 from optimeans.engines.columns import prospects
-from optimeans.solver.remote import connect
+from optimeans.engines.protocol import Task
+from optimeans.solver.remote import RemotePool, connect
 
 solve = partial(optimeans.solve, time_limit=None)
 """The clock runs while workers compile."""
@@ -107,6 +110,19 @@ def test_an_unreachable_scheduler_is_a_clear_error(monkeypatch):
         address = f"tcp://127.0.0.1:{taken.getsockname()[1]}"
         with pytest.raises(ValueError, match="cannot reach a Dask scheduler"), connect(address):
             pass
+
+
+def test_a_result_that_never_arrives_is_not_awaited_for_ever():
+    def never(timeout=None):
+        waits.append(timeout)
+        raise TimeoutError
+
+    waits, remote = [], Mock(result=never)
+    remote.add_done_callback = lambda deliver: deliver(remote)
+    with closing(Workers(1)) as local:
+        pool = RemotePool(Mock(submit=lambda *_, **__: remote), model_of(X, 4), local)
+        assert pool.submit(Task(lambda model: model.n_blocks)).result() == len(X)
+    assert len(waits) == 1 and waits[0] is not None
 
 
 def test_threads_listen_on_no_port():
