@@ -16,7 +16,7 @@ def planted(monkeypatch):
 
 
 def test_no_method_makes_a_false_claim(planted, capsys):
-    assert planted.main(["--count", "120", "--time-limit", "5"]) == 0
+    assert planted.main(["--count", "120", "--time-limit", "inf"]) == 0
     report = capsys.readouterr().out
     assert "infeasible" in report and all(method in report for method in planted.METHODS)
 

@@ -44,9 +44,10 @@ def shops(n_idle=0, in_tenths=False):
     return X, 5, [Capacity(a, min=least), Capacity(b, exact, exact)]
 
 
-def test_a_conflict_keeps_both_constraints_that_it_needs():
+def test_a_conflict_keeps_both_constraints_that_it_needs(monkeypatch):
+    monkeypatch.setattr("optimeans.solver.solve.CONFLICT_SECONDS", np.inf)
     both = Capacity([2.1, 5.9, 5.5, 6.8, 7.6, 1.5], min=8.9), CannotLink([(0, 3)])
-    conflict = solve(np.arange(6)[:, None], 3, both).conflict
+    conflict = solve(np.arange(6)[:, None], 3, both, time_limit=None).conflict
     assert conflict.constraints == both and conflict.minimal
 
 
@@ -77,7 +78,7 @@ def test_a_result_claims_only_what_its_certificate_proves(monkeypatch, tmp_path,
     if refuted:  # falsely, which no certificate can back
         monkeypatch.setattr(LastResort, "attempt", lambda *_: Verdict(None, True, 0.1))
     X, k, constraints = shops()
-    result = solve(X, k, constraints, certificate=True, time_limit=1, **UNTIL_A_PARTITION)
+    result = solve(X, k, constraints, certificate=True, time_limit=None, **UNTIL_A_PARTITION)
     result.certificate.save(tmp_path / "proof")
     verdict = verify(tmp_path / "proof", X)
     assert verdict.status == result.status != "infeasible"

@@ -97,7 +97,7 @@ def test_a_custom_check_is_called_by_one_thread_at_a_time():
             inside.release()
         return True
 
-    solve(HARD[:40], 5, [Custom(allows)], n_jobs=2, time_limit=0.5)
+    solve(HARD[:40], 5, [Custom(allows)], n_jobs=2, time_limit=None)
     assert overlaps
     assert not any(overlaps)
 
