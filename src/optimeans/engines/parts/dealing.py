@@ -3,7 +3,8 @@
 A sum of bounds on parts falls short of the whole's cost in two ways. The parts' centroids scatter
 around their cluster's, and a part with chance gaps can be clustered better than the whole. So each
 cluster is cut into small cells, each part gets one point of each cell, and swaps within a cell
-match the centroids. Nothing here affects whether a bound is valid, only how good it is.
+match the centroids and the shape of the whole. Nothing here affects whether a bound is valid, only
+how good it is.
 """
 
 import numpy as np
@@ -14,20 +15,33 @@ from optimeans.common.jit import kernel
 _MATCHING_PASSES = 6
 _MATCHING_OPERATIONS = 2000
 """For each point, in each pass."""
+_SHAPE_AXES, _SHAPE_SHARE = 6, 0.7
 
 
 def deal(points: Floats, weight: Floats, labels: Ints, n_parts: int) -> Ints:
     """Each point's part. Their sizes differ by at most one."""
-    part, dealt = np.zeros(len(labels), dtype=np.int64), 0
+    part, dealt, shape = np.zeros(len(labels), dtype=np.int64), 0, _second_moments(points)
+    imbalance = np.zeros((n_parts, points.shape[1] + shape.shape[1]))
     partners = 1 + _MATCHING_OPERATIONS // (points.shape[1] + 5)
     for cluster in np.unique(labels):
         members = _in_cells(points, np.flatnonzero(labels == cluster), n_parts)
-        center = np.average(points[members], axis=0, weights=weight[members])
-        pull = (points[members] - center) * weight[members, None]
+        traits = np.hstack([points[members], shape[members]])
+        pull = (traits - np.average(traits, 0, weight[members])) * weight[members, None]
         hands = (dealt + np.arange(len(members))) % n_parts
-        _match(pull, hands, np.zeros((n_parts, points.shape[1])), partners)
+        imbalance[:, : points.shape[1]] = 0  # each cluster has its own centroid
+        _match(pull, hands, imbalance, partners)
         part[members], dealt = hands, dealt + len(members)
     return part
+
+
+def _second_moments(points: Floats) -> Floats:
+    """Products of the longest axes, as lengths. A part that is longer one way is cut across it."""
+    centered = points - points.mean(axis=0)
+    sample = centered[:: 1 + len(points) // 256]
+    axes = centered @ np.linalg.svd(sample, full_matrices=False)[2][:_SHAPE_AXES].T
+    i, j = np.triu_indices(axes.shape[1])
+    radius = np.sqrt((centered**2).sum(axis=1).mean()) or 1.0
+    return np.asarray(axes[:, i] * axes[:, j] * np.where(i == j, 1, 2**0.5) * _SHAPE_SHARE / radius)
 
 
 def _in_cells(points: Floats, members: Ints, size: int) -> Ints:

@@ -86,7 +86,7 @@ def deal_lot(model: Model, ticket: int, blocks: Ints, labels: Ints, size: int) -
         labels = unconstrained(lot.centroid, lot.weight, labels, lot.n_clusters)
         part = deal(lot.centroid, lot.weight, labels, n_parts)
     dealt = np.split(blocks[part.argsort(kind="stable")], np.bincount(part).cumsum()[:-1])
-    effort = 1e-5 * len(blocks) + 5e-9 * lot.anchor.size * lot.n_clusters
+    effort = 2e-5 * len(blocks) + 5e-9 * lot.anchor.size * lot.n_clusters
     return Outcome(ticket, [Part(blocks, 0.0) for blocks in dealt], effort)
 
 
