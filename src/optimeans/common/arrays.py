@@ -26,5 +26,7 @@ def grouped(keys: Ints, n_keys: int = 0) -> tuple[Ints, Ints]:
 
 def distinct_pairs(pairs: Ints, limit: int) -> Ints:
     """Sorted, and each with its lesser number first. All numbers are below the limit."""
+    if not len(pairs):
+        return np.empty((0, 2), dtype=np.int64)
     keys = np.sort(np.minimum(*pairs.T) * limit + np.maximum(*pairs.T))
     return np.column_stack(np.divmod(keys[np.diff(keys, prepend=-1) > 0], limit))

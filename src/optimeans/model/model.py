@@ -155,6 +155,8 @@ class Model:
 
     def meets_rules(self, labels: Ints) -> bool:
         """Whether the rules on which blocks share a cluster hold."""
+        if not (self.has_rules or self.graphs):
+            return True
         if (labels[self.apart[:, 0]] == labels[self.apart[:, 1]]).any():
             return False
         if any(graph.n_patches(labels) > len(np.unique(labels)) for graph in self.graphs):

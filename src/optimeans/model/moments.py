@@ -29,7 +29,10 @@ def moments(
         share = np.where(total[group] > 0, weight, 1.0)
         shares = np.maximum(np.bincount(group, share, n_groups), total == 0)
 
-    anchor = points[_heaviest(weight, group, n_groups)]
+    lightest, heaviest = weight.min(), weight.max()
+    plain = lightest == heaviest == 1
+    last = _last(group, n_groups) if lightest == heaviest else _heaviest(weight, group, n_groups)
+    anchor = points[last]
     mean = np.empty_like(anchor)
     scatter = 0.0
     # Tall tables go a few columns at a time, so that temporaries stay small.
@@ -40,25 +43,32 @@ def moments(
         np.subtract(points[:, columns], local, out=local)
         if offset is not None:
             local += offset[:, columns]
-        mean[:, columns] = _sums(share[:, None] * local, group, n_groups) / shares[:, None]
+        weighted = local if plain else share[:, None] * local
+        mean[:, columns] = _sums(weighted, group, n_groups) / shares[:, None]
         local -= mean[:, columns].take(group, axis=0)
         local *= local
-        local *= weight[:, None]
+        if not plain:
+            local *= weight[:, None]
         scatter += float(local.sum())
     return Moments(total, anchor, mean, scatter)
 
 
 def _heaviest(weight: Floats, group: Ints, n_groups: int) -> Ints:
     """The last of each group's heaviest points."""
-    candidates = np.arange(len(weight))
-    if weight.min() < weight.max():
-        most = np.zeros(n_groups)
-        np.maximum.at(most, group, weight)
-        candidates = np.flatnonzero(weight == most[group])
-        group = group[candidates]
-    heaviest = np.zeros(n_groups, dtype=np.int64)
-    heaviest[group] = candidates
-    return heaviest
+    most = np.zeros(n_groups)
+    np.maximum.at(most, group, weight)
+    candidates = np.flatnonzero(weight == most[group])
+    return candidates[_last(group[candidates], n_groups)]
+
+
+def _last(group: Ints, n_groups: int) -> Ints:
+    """Each group's last place, or 0 if it has none. With few groups, all are often near the end."""
+    last = np.zeros(n_groups, dtype=np.int64)
+    for first in (max(len(group) - 256 * n_groups, 0), 0):
+        last[group[first:]] = np.arange(first, len(group))
+        if not first or last.all():
+            break
+    return last
 
 
 def _sums(values: Floats, group: Ints, n_groups: int) -> Floats:

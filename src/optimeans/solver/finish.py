@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from optimeans.common.arrays import Ints
+from optimeans.common.arrays import Floats, Ints
 from optimeans.common.tolerances import OPTIMALITY
 from optimeans.model import Model, Problem
 from optimeans.model.moments import moments
@@ -12,11 +12,30 @@ _MOST_KEYS = 1000
 """`lexsort` takes kilobytes for each key."""
 
 
-def result_of(
-    problem: Problem, labels: Ints | None, lower_bound: float, stop_reason: StopReason
+def result_of_blocks(
+    problem: Problem, model: Model, labels: Ints | None, lower_bound: float, stop_reason: StopReason
 ) -> Result:
-    """The status follows from the two bounds alone."""
-    centers, wcss = (None, np.inf) if labels is None else problem.centers_and_wcss(labels)
+    if labels is None:
+        return result_of(problem, None, lower_bound, stop_reason)
+    labels = with_weightless_at_home(model, labels)
+    rows = labels.take(model.block_of_row)
+    measured = problem.centers_and_wcss(rows)
+    numbered = _numbered(problem, model, labels, _ranks(problem, rows, measured[0]))
+    kept = measured if np.array_equal(numbered, rows) else None
+    return result_of(problem, numbered, lower_bound, stop_reason, kept)
+
+
+def result_of(
+    problem: Problem,
+    labels: Ints | None,
+    lower_bound: float,
+    stop_reason: StopReason,
+    measured: tuple[Floats | None, float] | None = None,
+) -> Result:
+    """The status follows from the two bounds alone. The centres and WCSS may be `measured`."""
+    centers, wcss = (
+        (None, np.inf) if labels is None else measured or problem.centers_and_wcss(labels)
+    )
     if labels is None:
         status = Status.INFEASIBLE if lower_bound == np.inf else Status.UNKNOWN
     elif lower_bound > wcss * (1 + OPTIMALITY):
@@ -57,34 +76,40 @@ def with_weightless_at_home(model: Model, labels: Ints) -> Ints:
 
 def row_labels(problem: Problem, model: Model, block_labels: Ints) -> Ints:
     """Number the clusters canonically, and check them against the user's own constraints."""
-    numbered = model.admit(_ranks(problem, block_labels[model.block_of_row])[block_labels])
+    rows = block_labels.take(model.block_of_row)
+    ranks = _ranks(problem, rows, problem.centers_and_wcss(rows)[0])
+    return _numbered(problem, model, block_labels, ranks)
+
+
+def _numbered(problem: Problem, model: Model, block_labels: Ints, ranks: Ints) -> Ints:
+    numbered = model.admit(ranks.take(block_labels))
     if numbered is None:
         raise ValueError(
             "a Custom check rejected a partition that it had accepted: "
             "it must not depend on how the clusters are numbered"
         )
-    labels = numbered[model.block_of_row]
+    labels = numbered.take(model.block_of_row)
     for constraint in problem.constraints:
         if not constraint.holds(problem.X, labels):
             raise RuntimeError(f"a fault in optimeans: its partition breaks {constraint!r}")
     return labels
 
 
-def _ranks(problem: Problem, labels: Ints) -> Ints:
+def _ranks(problem: Problem, labels: Ints, centers: Floats | None) -> Ints:
     """Each cluster's place in the lexicographic order of centres, or else of first rows."""
-    centers, _ = problem.centers_and_wcss(labels)
     if centers is None:
         return np.unique(labels, return_index=True)[1].argsort().argsort()
     if centers.shape[1] > _MOST_KEYS:  # those of sparse rows are mostly 0
         centers = centers[:, centers.any(axis=0) | (np.arange(centers.shape[1]) == 0)]
     # Coordinates that differ only by rounding must tie, or the row order would decide.
     rounding = 1e-13 * np.abs(centers).max(axis=0) + 1e-12 * np.ptp(centers, axis=0)
+    leading = np.sort(centers[:, 0])
+    if (leading[1:] - leading[:-1] > rounding[0]).all():
+        return leading.searchsorted(centers[:, 0])
     order = centers.argsort(axis=0)
     rises = np.diff(np.take_along_axis(centers, order, axis=0), axis=0, prepend=-np.inf) > rounding
     levels: Ints = np.empty(centers.shape, dtype=np.int64)
     np.put_along_axis(levels, order, rises.cumsum(axis=0), axis=0)
-    if rises[:, 0].all():
-        return levels[:, 0] - 1
     first_row = np.full(len(centers), len(labels))
     np.minimum.at(first_row, labels, np.arange(len(labels)))
     tie_breaks = [first_row, np.bincount(labels)]

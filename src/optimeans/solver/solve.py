@@ -14,7 +14,7 @@ from optimeans.engines.tree.engine import TreeEngine
 from optimeans.model import Problem, build_model
 from optimeans.solver.clock import Clock
 from optimeans.solver.compiling import compiling
-from optimeans.solver.finish import result_of, row_labels, with_weightless_at_home
+from optimeans.solver.finish import result_of, result_of_blocks
 from optimeans.solver.hints import block_labels
 from optimeans.solver.options import Options
 from optimeans.solver.race import Goal, Race
@@ -69,16 +69,13 @@ def solve_problem(
     with clock.enforced():
         stop_reason = race.run()
 
-    labels = race.best.labels
-    if labels is not None:
-        labels = row_labels(problem, model, with_weightless_at_home(model, labels))
     # With a certificate, only the bounds that it can prove are counted.
     bound = model.wcss_bound(race.lower_bound)
-    result = result_of(problem, labels, bound, stop_reason)
+    result = result_of_blocks(problem, model, race.best.labels, bound, stop_reason)
     proof = None
     if options.certificate:
         tree = max(trees, key=lambda engine: engine.lower_bound).tree
-        proof = record(problem, model, tree, labels, result.wcss, result.lower_bound)
+        proof = record(problem, model, tree, result.labels, result.wcss, result.lower_bound)
     history = race.history.ending_in(result, clock.elapsed)
     conflict = conflict if result.status == Status.INFEASIBLE else None
     return replace(
