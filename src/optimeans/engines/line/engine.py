@@ -42,9 +42,10 @@ class LineEngine(ProgrammeEngine):
 
 def _solve(model: Model, column: int) -> Iterator[Slice]:
     k, projection = model.n_clusters, project(model, column)
-    effort = model.n_blocks * _SECONDS_PER_POINT
+    effort = len(projection.values) * _SECONDS_PER_POINT
     if (n_points := len(projection.line.position)) <= k:
-        yield Slice(effort, projection.labels(np.arange(n_points + 1), k), model.inner_cost)
+        bound = model.inner_cost + projection.blocks_bound(0.0)
+        yield Slice(effort, projection.labels(np.arange(n_points + 1), k), bound)
         return
     search, reported = Search(projection.line, k), 0.0
     due = _FIRST_DRAFT if search.is_quick else 0.0

@@ -8,6 +8,7 @@ import numpy as np
 from optimeans.common.arrays import Floats, Ints
 from optimeans.common.threads import checkpoint
 from optimeans.model import Model
+from .gathering import Groups, gathered
 from .runs import Line
 
 _EPSILON = float(np.finfo(float).eps)
@@ -61,8 +62,14 @@ class Projection(NamedTuple):
     """Where each cut lies in that order. None if each block is a point."""
     displacement: float
     """At least the root of the weighted squares by which centroids were rounded."""
+    groups: Groups | None
+    """If there are any, they stand for the blocks in `values`, `order` and `edges`."""
 
     def labels(self, cuts: Ints, n_clusters: int) -> Ints:
+        labels = self._labels_of_values(cuts, n_clusters)
+        return labels if self.groups is None else labels.take(self.groups.group)
+
+    def _labels_of_values(self, cuts: Ints, n_clusters: int) -> Ints:
         """With too few runs, blocks are split off, which never raises the cost."""
         missing = n_clusters + 1 - len(cuts)
         if self.order is None and not missing:
@@ -84,7 +91,12 @@ class Projection(NamedTuple):
         a cost by no greater a fraction than their own.
         """
         most_merged = 0 if self.edges is None else int(np.diff(self.edges).max())
-        root = max(0.0, math.sqrt(bound) - self.displacement)
+        displacement = self.displacement
+        if self.groups is not None:
+            bound += self.groups.scatter
+            displacement += self.groups.displacement
+            most_merged += self.groups.largest
+        root = max(0.0, math.sqrt(bound) - displacement)
         return root * root * (1 - (most_merged + 8) * _EPSILON)
 
 
@@ -97,7 +109,11 @@ def project(model: Model, column: int) -> Projection:
         moved = _EPSILON * np.abs(values) * (offset != 0)
         displacement = math.sqrt(weight @ moved**2)
     shortest, longest = run_lengths(model) or (1, n)
-    sized, weighted = shortest > 1 or longest <= n - k, weight.min() < weight.max()
+    sized = shortest > 1 or longest <= n - k
+    if groups := None if sized else gathered(values, weight, k):
+        values, weight = groups.mean, groups.weight
+        n = longest = len(values)
+    weighted = weight.min() < weight.max()
     order = _sorting_order(values) if sized or weighted or k > _MOST_LOOKED_UP else None
     position = np.sort(values) if order is None else values[order]
     weight = weight[order] if weighted else weight
@@ -107,7 +123,7 @@ def project(model: Model, column: int) -> Projection:
         firsts = firsts[np.diff(position[firsts], prepend=-np.inf) > 0]
         line = Line(position[firsts], np.add.reduceat(weight, firsts), 1, len(firsts))
         edges = np.concatenate([[0], firsts[1:], [n]])
-    return Projection(line, values, order, edges, displacement)
+    return Projection(line, values, order, edges, displacement, groups)
 
 
 def _sorting_order(values: Floats) -> Ints:
