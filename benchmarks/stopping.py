@@ -13,7 +13,7 @@ from contextlib import suppress
 import numpy as np
 from measure import peak_megabytes, warm_up
 
-from optimeans import Capacity, Density, Diameter, Split, solve
+from optimeans import CannotLink, Capacity, Density, Diameter, Split, solve
 
 HANG_SECONDS = 60
 
@@ -35,6 +35,12 @@ def exact_totals(n_rows, k):
     return uniform(n_rows, 2), k, list(map(Capacity, values, totals, totals))
 
 
+def colouring():
+    """As many cannot-links as CP-SAT is given, and too many for local search."""
+    pairs = np.random.default_rng(1).integers(0, 1500, (38_000, 2))
+    return uniform(1500, 2), 10, [CannotLink(pairs[pairs[:, 0] != pairs[:, 1]])]
+
+
 def quotas():
     X = uniform(1000, 2)
     groups = (np.random.default_rng(1).normal(size=(100, 2)) @ (X.T - 0.5)) > 0.1
@@ -46,6 +52,7 @@ PATHS = {
     "5,000 rows, sdp": (lambda: (uniform(5000, 10), 8), "sdp", 12),
     "depots": (depots, "auto", 5),
     "CP-SAT": (lambda: exact_totals(2000, 20), "heuristic", 5),
+    "CP-SAT, largest": (colouring, "heuristic", 9),
     "split": (lambda: (uniform(50_000, 10), 8, [Split(0.25)]), "auto", 2),
     "diameter": (lambda: (uniform(50_000, 10), 8, [Diameter(2.3)]), "auto", 2),
     "density": (lambda: (uniform(50_000, 10), 8, [Density(0.3, min_fraction=0.5)]), "auto", 2),

@@ -9,6 +9,7 @@ from support.enumeration import solved_case, solved_map
 
 from optimeans import Capacity
 from optimeans.common.threads import Stopped, stopping_when
+from optimeans.feasibility import routes
 from optimeans.feasibility.encoding import Encoding, decide, encode
 from optimeans.model import Problem, build_model
 
@@ -44,11 +45,15 @@ def test_a_stopped_search_claims_nothing_and_leaves_no_thread():
 
 
 @pytest.mark.parametrize("faulty", [0, 1])
-def test_one_route_alone_cannot_refute(faulty):
+def test_one_route_alone_cannot_refute(faulty, monkeypatch):
     """Here, one route is given a program with no solution in place of the real one."""
-    encoding = Encoding(4, 2)
-    solver = encoding._routes._solvers[faulty]
-    solver.solve = lambda _, solve=solver.solve: solve(Encoding(2, 3).program)
+    encoding, run = Encoding(4, 2), routes._run
+
+    def misled(program, n_terms, parameters):
+        is_faulty = parameters["random_seed"] == faulty
+        return run(Encoding(2, 3).program if is_faulty else program, n_terms, parameters)
+
+    monkeypatch.setattr(routes, "_run", misled)
     for _ in range(3):
         verdict = encoding.solve(10.0)
         assert not verdict.infeasible and set(verdict.labels) == {0, 1}

@@ -42,6 +42,7 @@ class Encoding:
         for members in self._clusters:
             self.program.add_bool_or(members)
         self._routes = Routes(self.program, seed)
+        self._n_terms = 0
         self._together: dict[tuple[int, int], Any] = {}
 
     def keep_together(self, pairs: Ints, when: Sequence[Any] = ()) -> None:
@@ -58,18 +59,16 @@ class Encoding:
     def bound_total(self, values: Floats, lower: Floats, upper: Floats) -> None:
         for sign, limits in ((1, upper), (-1, lower)):
             whole_values, whole_limits = relaxed_total(sign * values, sign * limits)
-            for members, limit in zip(self._clusters, whole_limits.tolist(), strict=True):
-                checkpoint()
-                total = cp_model.LinearExpr.weighted_sum(members, whole_values.tolist())
-                self.program.add(total <= limit)
+            for cluster in np.flatnonzero(sign * limits < np.inf):
+                total = self._sum(self._clusters[cluster], whole_values.tolist())
+                self.program.add(total <= int(whole_limits[cluster]))
 
     def require_density(self, density: DensityRules) -> None:
         for rule, (owner, needed) in enumerate(zip(density.owner, density.needed, strict=True)):
-            checkpoint()
             entries = slice(density.start[rule], density.start[rule + 1])
             neighbors, counts = density.neighbor[entries].tolist(), density.rows[entries].tolist()
             for members in self._clusters:
-                present = cp_model.LinearExpr.weighted_sum([members[j] for j in neighbors], counts)
+                present = self._sum([members[j] for j in neighbors], counts)
                 self.program.add(present >= int(needed)).only_enforce_if(members[owner])
 
     def require_contiguity(self, graph: Graph) -> None:
@@ -122,12 +121,17 @@ class Encoding:
                 self.program.add_hint(choice, cluster == label)
 
     def solve(self, effort: float) -> Verdict:
-        values, infeasible, spent = self._routes.solve(effort)
+        values, infeasible, spent = self._routes.solve(effort, self._n_terms)
         if values is None:
             return Verdict(None, infeasible, spent)
         n_items, n_clusters = len(self.member), len(self._clusters)
         chosen = np.reshape(values[: n_items * n_clusters], (n_items, n_clusters))
         return Verdict(chosen.argmax(axis=1), False, spent)
+
+    def _sum(self, variables: Sequence[Any], coefficients: list[int]) -> Any:
+        checkpoint()
+        self._n_terms += len(variables)
+        return cp_model.LinearExpr.weighted_sum(variables, coefficients)
 
     def _are_together(self, i: int, j: int) -> Any:
         if (i, j) not in self._together:

@@ -39,6 +39,7 @@ class Program:
         for block in np.flatnonzero(is_free).tolist():
             checkpoint()
             self._program.add_exactly_one(self._at(self._place[block, choices[block]]))
+        self._n_terms = 0
         self._bound_totals(~is_free)
         self._keep_rules()
 
@@ -61,7 +62,7 @@ class Program:
                     self._variables, start[self._block] == self._center, strict=True
                 ):
                     self._program.add_hint(variable, bool(chosen))
-            values, steps, used = minimize(self._program, seed, effort - spent)
+            values, steps, used = minimize(self._program, seed, effort - spent, self._n_terms)
             spent += used
             bound = (self._base + steps * self._step) * (1 - model.error - 1e-13)
             if values is None:
@@ -130,6 +131,7 @@ class Program:
         self._program.add_bool_or([*(~variable for variable in self._at(places)), *unless])
 
     def _at_most(self, places: Ints, coefficients: Ints, limit: int) -> Any:
+        self._n_terms += len(places)
         total = cp_model.LinearExpr.weighted_sum(self._at(places), coefficients.tolist())
         return self._program.add_linear_constraint(total, cp_model.INT_MIN, int(limit))
 
