@@ -44,7 +44,8 @@ def gathered(values: Floats, weight: Floats, n_clusters: int) -> Groups | None:
     from_anchors = math.sqrt(scatter + total @ offset**2)
     from_origin = math.sqrt(total @ (mean * (offset != 0)) ** 2)
     displacement = _EPSILON * ((largest + 8) * from_anchors + from_origin)
-    if 2 * displacement > (_MOST_LOST - largest * _EPSILON) * math.sqrt(scatter):
+    spare = _MOST_LOST - largest * _EPSILON
+    if spare < 0 or 2 * displacement > spare * math.sqrt(scatter):
         return None
     return Groups(group, mean, total, scatter, displacement, largest)
 
