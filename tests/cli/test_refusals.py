@@ -101,6 +101,7 @@ def test_a_distance_matrix_is_a_plain_warning(run):
 def test_a_warning_blames_no_single_category_of_a_quota(run):
     warning = run("solve sites.csv -k 2 --quota-min role=1 --start role").stderr
     assert "it breaks a rule of --quota-min" in warning
+    assert warning.count("a rule of") == 1
 
 
 def test_the_limit_on_links_counts_each_pair_once(run, folder, monkeypatch):

@@ -77,13 +77,18 @@ def test_it_ends_and_tidies_up_if_its_parent_is_gone(children):
 
 
 @pytest.mark.usefixtures("children")
-@pytest.mark.parametrize("fault", ["no interpreter", "no script", "no folder"])
+@pytest.mark.parametrize("fault", ["no interpreter", "an application", "no script", "no folder"])
 def test_without_a_process_a_thread_does_the_work(fault, monkeypatch, tmp_path):
     place = {
         "no interpreter": (sys, "executable"),
+        "an application": (sys, "executable"),
         "no script": (process, "_SCRIPT"),
         "no folder": (tempfile, "tempdir"),
     }
-    monkeypatch.setattr(*place[fault], str(tmp_path / "missing"))
+    tried, start = [], subprocess.Popen
+    monkeypatch.setattr(subprocess, "Popen", lambda *a, **k: tried.append(a) or start(*a, **k))
+    name = "mapmaker" if fault == "an application" else "python"
+    monkeypatch.setattr(*place[fault], str(tmp_path / name))
     assert Encoding(4, 2).solve(10.0).labels is not None
     assert Encoding(2, 3).solve(10.0).infeasible
+    assert len(tried) == {"no interpreter": 3, "no script": 3}.get(fault, 0)

@@ -83,6 +83,13 @@ def test_the_repetitive_search_prunes_finely_enough_for_a_table():
     assert_proven(solve(table, 3, metric="precomputed", method="rbba", n_jobs=1), best)
 
 
+def test_a_search_that_ends_just_short_of_a_proof_returns():
+    table = np.triu(np.random.default_rng(0).random((14, 14)), 1)
+    result = solve(table + table.T, 5, metric="precomputed", method="rbba", time_limit=30)
+    assert result.stop_reason == "search ended"
+    assert 1e-8 < result.gap < 1e-6
+
+
 def test_a_cost_below_the_digits_of_the_table_is_not_called_optimal_wrongly():
     X = np.vstack([POINTS[:4], POINTS[4:8] + 1e9])
     result, best = solve(cdist(X, X), 3, metric="precomputed"), solve(X, 3).wcss

@@ -46,7 +46,7 @@ def in_flags(message: str, rules: Sequence[Rule] = ()) -> str:
         message = message.replace(
             text, f"a rule of {flags}" if others else f"{rule.words} ({flags})"
         )
-    return message
+    return re.sub(r"(a rule of --[\w-]+)(?:(?:,| and) \1(?![\w-]))+", r"\1", message)
 
 
 @contextmanager

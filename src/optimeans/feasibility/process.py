@@ -25,7 +25,8 @@ def solved_apart(program: Any, parameters: dict[str, Any]) -> Any:
     """CP-SAT's response, or None if no process gave one. It passes checkpoints while it waits."""
     library = cp_model_helper.__file__
     with suppress(OSError):
-        is_python = sys.executable and not hasattr(sys, "frozen")
+        # Where Python is frozen or embedded, the executable may be the application itself.
+        is_python = Path(sys.executable or "").name.lower().startswith("python")
         if is_python and hasattr(ctypes.CDLL(library), "SolveCpModelWithParameters"):
             with TemporaryDirectory(prefix="optimeans-") as name:
                 return _response(program, parameters, library, Path(name))
@@ -38,10 +39,8 @@ def _response(program: Any, parameters: dict[str, Any], library: str, folder: Pa
     settings = sat_parameters_pb2.SatParameters(**parameters)
     (folder / "parameters").write_bytes(settings.SerializeToString())
     checkpoint()
-    command, quiet = (
-        [sys.executable, "-I", "-S", str(_SCRIPT), library, str(folder)],
-        subprocess.DEVNULL,
-    )
+    command = [sys.executable, "-I", "-S", str(_SCRIPT), library, str(folder)]
+    quiet = subprocess.DEVNULL
     # In a session of its own, it does not get the terminal's Ctrl-C, which would look like a crash.
     with subprocess.Popen(
         command, stdin=subprocess.PIPE, stdout=quiet, stderr=quiet, start_new_session=True

@@ -30,6 +30,8 @@ _ROUNDING = 1e-12
 """Relative. It covers the sums that make a cost, such as the inner cost in every bound."""
 _FINEST_PRUNING = 2e-11
 """What the engines' own allowances for rounding leave within their reach."""
+_NEARLY = 1e-6
+"""A search that has ended may leave this share to its own allowance for rounding."""
 
 
 class Goal(NamedTuple):
@@ -136,6 +138,7 @@ class Race:
         # What is left of the gap may be beyond the digits that a table of distances keeps.
         is_done = bound >= self.best.cutoff * (1 - 2 * _ROUNDING)
         is_done |= self.best.cost <= self._model.surplus + self._model.blur
+        is_done |= self._scheduler.provers_are_idle and bound >= self.best.cost * (1 - _NEARLY)
         if is_done:
             return StopReason.SEARCH_ENDED
         if self._scheduler.effort >= self.goal.effort:

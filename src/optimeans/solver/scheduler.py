@@ -44,6 +44,10 @@ class Scheduler:
     def effort(self) -> float:
         return sum(self._effort.values())
 
+    @property
+    def provers_are_idle(self) -> bool:
+        return self.idle.issuperset(engine for engine in self.engines if engine.proves)
+
     def by_priority(self, best: Incumbent) -> list[Engine]:
         """The engines that may have a core, the most deserving first."""
         had, has_leader = {}, False
