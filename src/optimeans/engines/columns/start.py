@@ -10,6 +10,8 @@ from .relaxation import Relaxation
 from .space import MOST_AXES, Space
 
 _MOST_CELLS = 4e6
+_MOST_BY_ROWS = 60
+"""For larger clusters, pricing row by row never ends."""
 _GAIN = 0.4
 """Of what a cluster with little room could gain from its blocks."""
 
@@ -60,4 +62,6 @@ def _tactics(space: Space) -> Tactics:
     (n, d), k = space.points.shape, space.n_clusters
     if d <= 2 or d > MOST_AXES:
         return Tactics(d > 2, 0.0)
+    if n > _MOST_BY_ROWS * k:
+        return Tactics(False, 0.0)
     return Tactics(bool(2 * space.dimension > n / k + 2), 0.5)

@@ -27,6 +27,7 @@ _MARGIN = 3e-4
 """See `spectrum.project`."""
 _WORTH_SHARING = 8e6
 """Entries times vectors: about a millisecond of a step. Less would not repay the waits."""
+_LEAST_BATCH = 2
 _EFFORT_PER_LOOK = 12
 _LEAST_RHO, _MOST_RHO = 0.15, 3.0
 _DUAL_PACE, _ADAPTATION = 0.35, 0.3
@@ -145,12 +146,13 @@ class Relaxation:
             self._rho, _OVER_RELAXATION, self._k - 1, self._exactly_k, _MARGIN / self._rho
         )
         large = self._n**2 * n_vectors > _WORTH_SHARING and len(self._factor) > 3
-        run_steps = (
-            inspect.unwrap(steps.run_steps) if large and has_idle_thread() else steps.run_steps
-        )
-        rank, level = run_steps(
-            n_steps, stride, settings, self._iterate, spectrum, self._slotted(), factor, stop_flag()
-        )
+        given = settings, self._iterate, spectrum, self._slotted(), factor, stop_flag()
+        # A thread may fall idle at any time, so a large round goes in batches.
+        batch = stride * -(-_LEAST_BATCH // stride) if large else n_steps
+        for done in range(0, n_steps, batch):
+            shared = large and has_idle_thread()
+            run_steps = inspect.unwrap(steps.run_steps) if shared else steps.run_steps
+            rank, level = run_steps(min(batch, n_steps - done), stride, *given)
         checkpoint()
         self._tracker.record(spectrum, level, self._rho)
         self._factor = factor[:rank]
