@@ -10,11 +10,16 @@ from optimeans.common.jit import uncounted_kernel
 from optimeans.common.threads import checkpoint
 from .interior import Program
 
+_PATIENCE = 30
+
 
 def solve(
     program: Program, amount: Floats, cut_row: Ints, tolerance: float, k: int, most_passes: int
 ) -> tuple[Floats, Floats, float, float]:
-    """From these amounts of the columns. Returns amounts and spares, prices, gap and work."""
+    """From these amounts of the columns. Returns amounts and spares, prices, gap and work.
+
+    The longer it takes, the rougher a solution will do.
+    """
     by_column = np.vstack([amount, np.zeros((2, len(amount)))])
     amount, curvature, reduced = by_column
     price, ceiling = (
@@ -23,11 +28,11 @@ def solve(
     )
     _prepare(program, amount, price, curvature)
     ceiling[cut_row], rng, work = 0.0, np.random.default_rng(len(amount)), 0.0
-    for _ in range(most_passes):
+    for passes in range(most_passes):
         checkpoint()
         work += sweep(program, by_column, price, ceiling, rng.permutation(len(amount)))
         gap = float(amount @ np.abs(reduced))
-        if gap - k * reduced.min(initial=0) <= tolerance:
+        if gap - k * reduced.min(initial=0) <= tolerance * max(1, passes / _PATIENCE):
             break
         for _ in range(4):
             in_use = rng.permutation(np.flatnonzero(amount))

@@ -16,7 +16,7 @@ from .matrix import Bits
 
 _COLUMNS_PER_ROW = 3
 _IDLE_SPARE = 0.05
-_MOST_PASSES = 40
+_MOST_PASSES, _USUAL_STEPS = 400, 8
 _AFFORDABLE, _MOST_FACTORED = 1.2e5, 6500
 
 
@@ -88,6 +88,8 @@ class Master:
     reach: float = 1.0
     """In units of the scale, how far a price moves if its row is not met at all."""
     has_dropped: bool = False
+    descent_work: float = 0.0
+    """What the last solution by descent took."""
 
     @property
     def n_bytes(self) -> int:
@@ -129,11 +131,13 @@ class Master:
         amount, k = np.append(self.columns.amount, self.spare), space.n_clusters
         # Descent is rough, so the finer the tolerance, the dearer a factorisation may be.
         affordable = _AFFORDABLE * np.sqrt(self.scale.sum() / tolerance)
+        affordable = max(affordable, self.descent_work / _USUAL_STEPS)
         if len(block_row) > _MOST_FACTORED or interior.step_work(program) > affordable:
             program.reach[kind_row] *= min(1, 5 / k)  # that row would stiffen every column
             amount, price, gap, work = descent.solve(
                 program, amount[:n], cut_row, tolerance, k, _MOST_PASSES
             )
+            self.descent_work = work
         else:
             amount, price, gap, work = interior.solve(program, amount, tolerance, violation)
         if not np.isfinite(gap + price.sum()):
