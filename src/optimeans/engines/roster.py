@@ -1,9 +1,9 @@
 """Every engine's way in, which gives None if it has no part to play. Earlier ones win ties."""
 
 from collections.abc import Callable
-from functools import partial
 
 from optimeans.engines.columns.engine import ColumnEngine
+from optimeans.engines.columns.prospects import is_tiled_map
 from optimeans.engines.columns.tiles.engine import TileEngine
 from optimeans.engines.contiguous.engine import ContiguousEngine
 from optimeans.engines.heuristic.engine import HeuristicEngine
@@ -27,6 +27,11 @@ def _local_search(model: Model, request: Request) -> Engine | None:
     return HeuristicEngine.entering(model, request)
 
 
+def _by_parts(model: Model, request: Request) -> Engine | None:
+    """With many clusters on a map, it would only take time from the tiles."""
+    return None if is_tiled_map(model) else PartsEngine.entering(model, request, root_bound)
+
+
 ENGINES: tuple[Entrance, ...] = (
     SegmentEngine.entering,
     LineEngine.entering,
@@ -37,5 +42,5 @@ ENGINES: tuple[Entrance, ...] = (
     SemidefiniteEngine.entering,
     ClassEngine.entering,
     RepetitiveEngine.entering,
-    partial(PartsEngine.entering, bound_part=root_bound),
+    _by_parts,
 )

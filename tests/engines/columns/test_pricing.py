@@ -126,13 +126,14 @@ def test_a_search_shared_between_threads_loses_no_cluster(monkeypatch):
             assert floors_hold(search.outcome(), problem, members, reduced)
 
 
-def test_local_search_finds_only_feasible_columns_at_their_true_cost():
+@pytest.mark.parametrize("are_large", [False, True])
+def test_local_search_finds_only_feasible_columns_at_their_true_cost(are_large):
     n_found = 0
     for problem, prices, cuts, members, reduced in filter(None, map(random_round, range(80))):
         kind, place = (index[::37] for index in np.nonzero(reduced < np.inf))
         starts = Columns(np.packbits(members[place], axis=1), kind, 0.0 * kind, 0.0 * kind)
         search = pricing.Round(prices, cuts, 0.0, pricing.Tactics(False, 0))
-        priced, _ = search.search_locally(problem, starts)
+        priced, _ = search.search_locally(problem, starts, are_large)
         assert_priced_rightly(priced, members, reduced)
         n_found += len(priced.kind)
     assert n_found > 200

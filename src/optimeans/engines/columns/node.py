@@ -24,8 +24,9 @@ from .support import Support
 _TRIPLES_PER_BLOCK, _ROUNDINGS_PER_BLOCK = 0.3, 0.15
 _DEEP = 0.03
 """A rounding cut that is violated by so much is always wanted."""
-_WIDE_GAP = 0.05
-"""Triples make pricing dearer, and gain too little to be worth it while the gap is wider."""
+_WIDE_GAP, _WIDE_GAP_IN_BLOCKS = 0.05, 2.0
+"""Triples make pricing dearer, and gain too little to be worth it while the gap is wider than
+this share of the cost, or than the cost of so many blocks in each cluster."""
 _ROOT_WINDOW, _PACE = 3, 0.1
 """A node has stalled when its latest cuts close less than this share of its gap."""
 
@@ -138,6 +139,6 @@ def _violated(
         cuts = violated_roundings(support, load, rng, most, depth).joined(
             shifted_roundings(support, load, master.cuts, master.prices.penalty, depth)
         )
-    if len(cuts.kind) and gaps[-1] > _WIDE_GAP * goal:
+    if len(cuts.kind) and gaps[-1] > min(_WIDE_GAP, _WIDE_GAP_IN_BLOCKS * k / n) * goal:
         return cuts
     return cuts.joined(violated_triples(support, int(_TRIPLES_PER_BLOCK * min(n, 30 * k)) + 1))

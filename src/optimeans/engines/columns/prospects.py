@@ -60,3 +60,8 @@ def suits_tiles(model: Model) -> bool:
     if not 1 < k < n / 2 or n <= (3 * LARGE if suits_branching(model) else LARGE):
         return False
     return dimension(model) <= 4 or (is_tight(model) and MOST_BLOCKS < n <= 200 * LARGE)
+
+
+def is_tiled_map(model: Model) -> bool:
+    """Whether tiles will soon have a close bound, where parts would have few rows to a cluster."""
+    return model.n_clusters >= 16 and model.anchor.shape[1] <= 2 and suits_tiles(model)

@@ -141,19 +141,18 @@ class Relaxation:
         self, space: Space, problem: PricingProblem, pricing: Round, goal: float
     ) -> Priced | None:
         """Columns that will do for this round, or None if it needs exact pricing."""
-        n, columns = len(space.points), self.master.columns
-        is_large = n > _MOST_LOCAL_SIZE * space.n_clusters  # single moves gain too little there
-        if is_large or self._solution is None or self._local_rounds >= _MOST_LOCAL_ROUNDS:
+        n, k, columns = len(space.points), space.n_clusters, self.master.columns
+        if self._solution is None or self._local_rounds >= _MOST_LOCAL_ROUNDS:
             return None
         if self.exact_work < _DEAR_PRICING * (self._solution.work + 1e4 * n):
             return None
         columns = columns.where(np.flatnonzero(columns.bits.any(axis=1)))
-        starts = columns.where(
-            np.argsort(-columns.amount)[
-                : min(int(_STARTS_PER_BLOCK * n) + 1, 15 * space.n_clusters)
-            ]
-        )
-        priced, work = pricing.search_locally(problem, starts)
+        most_used, is_large = np.argsort(-columns.amount), n > _MOST_LOCAL_SIZE * k
+        if is_large:  # each start is dear, so they take turns
+            starts = most_used[self._rounds % 3 : 10 * k : 3]
+        else:
+            starts = most_used[: min(int(_STARTS_PER_BLOCK * n) + 1, 15 * k)]
+        priced, work = pricing.search_locally(problem, columns.where(starts), is_large)
         self.effort += 1e-9 * work
         few = (priced.reduced_cost < pricing.threshold).sum() < 0.02 * n
         if few and (self.value >= goal or not self._complete):

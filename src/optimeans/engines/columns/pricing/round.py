@@ -82,10 +82,15 @@ class Round:
             if self.work >= budget:
                 return False
 
-    def search_locally(self, problem: PricingProblem, starts: Columns) -> tuple[Priced, float]:
+    def search_locally(
+        self, problem: PricingProblem, starts: Columns, are_large: bool
+    ) -> tuple[Priced, float]:
         """The columns near these, and the work. The round itself is left as it was."""
         searches = problem.searches(self.prices, self.cuts, self.threshold, by_rows=False)
-        work = sum(search.descend(starts.bits[starts.kind == search.kind]) for search in searches)
+        work = sum(
+            search.descend(starts.bits[starts.kind == search.kind], are_large)
+            for search in searches
+        )
         return _gathered([searches]), work
 
     def outcome(self) -> Priced:

@@ -80,20 +80,23 @@ class Search:
         explore(self._items, self._terms, self._scratch, self._stack, self._found, state, work)
         return float(state["work"][0])
 
-    def descend(self, starts: Bits) -> float:
+    def descend(self, starts: Bits, are_large: bool) -> float:
         """Search only near these columns, in place of `advance`. Returns the work."""
-        if self._scratch.graph is not None:
-            return self._alternate(starts)
+        if are_large or self._scratch.graph is not None:
+            return self._alternate(starts, 1 if are_large else _ALTERNATIONS)
         root, state = self._stack.nodes[0], self._state
         band = root["least"], root["most"]
         descend(self._items, self._terms, self._scratch, self._found, state, starts, band)
         return float(state["work"][0])
 
-    def _alternate(self, starts: Bits) -> float:
-        """On a map, single moves get stuck. So take the best cluster for a centroid, and repeat."""
+    def _alternate(self, starts: Bits, times: int) -> float:
+        """Take the best cluster for each one's centroid, and repeat.
+
+        Single moves get stuck on a map, and gain too little on a large cluster.
+        """
         items, root, work, tried = self._items, self._stack.nodes[0].copy(), 0.0, set[bytes]()
         leaders, most = items.blocks[items.first_block[:-1]], len(starts)
-        for _ in range(_ALTERNATIONS):
+        for _ in range(times):
             fresh = [bits for bits in starts if bits.tobytes() not in tried][:most]
             for bits in fresh:
                 checkpoint()
