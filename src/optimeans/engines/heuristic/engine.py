@@ -28,6 +28,7 @@ _LONGEST_WAIT = 0.2
 """Until there is a partition, a slice may go on this long to finish a descent."""
 _LONGEST_LEAD = 1.0
 """Other engines start from the first partition that they see, so it gets this long to be good."""
+_LEAST_FOR_HINTS = 0.04
 _MANY_BLOCKS = 20_000
 """With fewer, the first descent is as quick as a constructed start."""
 
@@ -72,7 +73,8 @@ class HeuristicEngine(Engine):
             return np.inf
         # Its share fades as its last success recedes.
         success = min((self._improved_at + self._pacing.grace) / standing.effort, 1) ** 2
-        return max(success, 0.1 * bool(self._hints))
+        fruitless = standing.effort - self._improved_at
+        return max(success, bool(self._hints) * max(0.1 / (1 + fruitless), _LEAST_FOR_HINTS))
 
     def load_kernels(self) -> None:
         if is_regional(self._model):

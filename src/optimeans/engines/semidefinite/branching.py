@@ -72,7 +72,7 @@ def has_stalled(estimates: list[float], goal: float, pace: float) -> bool:
     if not np.isfinite(estimates[-1]):
         return True
     window = max(_LEAST_WINDOW, int(len(estimates) * _WINDOW_SHARE))
-    if len(estimates) < window + 2:
+    if len(estimates) <= window:
         return False
     gap, earlier = goal - max(estimates[-window:]), goal - max(estimates[:-window])
     if gap <= 1e-6 * goal:  # single precision cannot follow the gap further

@@ -49,7 +49,7 @@ def work_on(model: Model, node: ClassNode, limits: Limits) -> Outcome:
             if bound > node.bound:
                 node.bound, node.evidence = bound, evidence if limits.keep_evidence else None
             node.bounds.append(bound)
-            stalled = has_stalled(node.bounds, limits.target, _PACE)
+            stalled = len(node.bounds) > 3 and has_stalled(node.bounds, limits.target, _PACE)
             partitions = [round_to_labels(sub, relaxation.embedding, relaxation.rounds)]
         if relaxation.effort - began >= limits.effort:
             break

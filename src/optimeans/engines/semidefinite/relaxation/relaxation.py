@@ -28,6 +28,7 @@ _MARGIN = 3e-4
 _WORTH_SHARING = 8e6
 """Entries times vectors: about a millisecond of a step. Less would not repay the waits."""
 _LEAST_BATCH = 2
+_SPARE_IN_ESTIMATE = 8
 _EFFORT_PER_LOOK = 12
 _LEAST_RHO, _MOST_RHO = 0.15, 3.0
 _DUAL_PACE, _ADAPTATION = 0.35, 0.3
@@ -194,7 +195,7 @@ class Relaxation:
 
     def _dual_value(self) -> float:
         """The bound, with Ritz values for eigenvalues. So it errs upwards."""
-        vectors = self._tracker.vectors
+        vectors = self._tracker.vectors[: max(len(self._factor), self._k) + _SPARE_IN_ESTIMATE]
         spectrum = self._ritz = Spectrum.resized(vectors, len(vectors), len(vectors))
         track(self._dual, self._iterate.row_start, spectrum)
         leading = spectrum.values[: self._k - 1].astype(np.float64)
