@@ -76,6 +76,8 @@ class Workers:
 
     def _work(self, worker: int) -> None:
         _this_thread.workers = self
+        # OpenBLAS can raise this flag on finite numbers. Engines look for NaN where it matters.
+        np.seterr(invalid="ignore")
         self.idle.add(worker)
         while (run := self._jobs.get()) is not None:
             self.idle.remove(worker)

@@ -83,6 +83,9 @@ class Relaxation:
             pricing = self._solve_master(space, goal)
             if (priced := self._search_locally(space, problem, pricing, goal)) is not None:
                 self._take_in(space, priced, goal)
+                if self.settled and not len(self.master.cuts.kind):
+                    # Cuts can make exact pricing far dearer, so what has been gained is proven now.
+                    self.settled, self._local_rounds = False, _MOST_LOCAL_ROUNDS
                 return None
             self._pricing = pricing
         pricing, before = self._pricing, self._pricing.work
@@ -155,6 +158,7 @@ class Relaxation:
         priced, work = pricing.search_locally(problem, columns.where(starts), is_large)
         self.effort += 1e-9 * work
         few = (priced.reduced_cost < pricing.threshold).sum() < 0.02 * n
+        few &= priced.loss(k, self.tactics.by_rows) < self._room(goal)
         if few and (self.value >= goal or not self._complete):
             return None
         self._local_rounds += 1

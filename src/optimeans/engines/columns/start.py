@@ -6,6 +6,7 @@ from optimeans.common.arrays import Floats, Ints
 from .cuts.cuts import Cuts
 from .master.master import Columns, Master, Prices
 from .pricing.round import Tactics
+from .prospects import LARGE
 from .relaxation import Relaxation
 from .space import MOST_AXES, Space
 
@@ -64,4 +65,5 @@ def _tactics(space: Space) -> Tactics:
         return Tactics(d > 2, 0.0)
     if n > _MOST_BY_ROWS * k:
         return Tactics(False, 0.0)
-    return Tactics(bool(2 * space.dimension > n / k + 2), 0.5)
+    # On many rows a wrong guess is dear, so both ways start level.
+    return Tactics(bool(2 * space.dimension > n / k + 2), 1.0 if n > LARGE else 0.5)
