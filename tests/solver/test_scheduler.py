@@ -67,3 +67,15 @@ def test_a_gap_that_falls_fast_earns_more_than_one_that_stands():
         return standing.share_by_gap(90.0, grace=0.1)
 
     assert share(halfway=89.0) < 0.1 < share(halfway=50.0) == 1
+
+
+def test_a_close_bound_from_before_does_not_end_a_race_that_has_no_search():
+    model = build_model(Problem.checked(np.arange(6.0)[:, None], 2))
+    engine = Counting("exact", 3, log := [])
+    engine.proves = False
+    scheduler = Scheduler(model, Request(), roster=[lambda *_: engine])
+    race = Race(model, scheduler, Options(n_jobs=1), Clock(np.inf))
+    race.offer(np.arange(6) // 3)
+    race.known_bound = race.best.cost * (1 - 1e-7)
+    race.run()
+    assert log == ["exact"] * 3

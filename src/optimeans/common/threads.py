@@ -77,6 +77,7 @@ class Workers:
     def _work(self, worker: int) -> None:
         _this_thread.workers = self
         # OpenBLAS can raise this flag on finite numbers. Engines look for NaN where it matters.
+        # The setting is the thread's own, so of the user's code it reaches only a `Custom`.
         np.seterr(invalid="ignore")
         self.idle.add(worker)
         while (run := self._jobs.get()) is not None:

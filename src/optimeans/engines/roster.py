@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from optimeans.engines.columns.engine import ColumnEngine
-from optimeans.engines.columns.prospects import is_tiled_map
+from optimeans.engines.columns.prospects import favours_tiles
 from optimeans.engines.columns.tiles.engine import TileEngine
 from optimeans.engines.contiguous.engine import ContiguousEngine
 from optimeans.engines.heuristic.engine import HeuristicEngine
@@ -28,8 +28,8 @@ def _local_search(model: Model, request: Request) -> Engine | None:
 
 
 def _by_parts(model: Model, request: Request) -> Engine | None:
-    """With many clusters on a map, it would only take time from the tiles."""
-    return None if is_tiled_map(model) else PartsEngine.entering(model, request, root_bound)
+    """With many clusters in two columns, it would only take time from the tiles."""
+    return None if favours_tiles(model) else PartsEngine.entering(model, request, root_bound)
 
 
 ENGINES: tuple[Entrance, ...] = (

@@ -138,7 +138,8 @@ class Race:
         # What is left of the gap may be beyond the digits that a table of distances keeps.
         is_done = bound >= self.best.cutoff * (1 - 2 * _ROUNDING)
         is_done |= self.best.cost <= self._model.surplus + self._model.blur
-        is_done |= self._scheduler.provers_are_idle and bound >= self.best.cost * (1 - _NEARLY)
+        if (final_bound := self._scheduler.final_bound) is not None:
+            is_done |= final_bound >= self.best.cost * (1 - _NEARLY)
         if is_done:
             return StopReason.SEARCH_ENDED
         if self._scheduler.effort >= self.goal.effort:
@@ -151,7 +152,7 @@ class Race:
         """Start tasks until no engine has both work and a free core.
 
         With nothing running, even those that the scheduler holds back are asked, whatever its
-        reason. So the race ends only when no engine has work.
+        reason. So no engine waits for ever.
         """
         dealt = True
         while dealt:

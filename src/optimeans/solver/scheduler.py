@@ -45,8 +45,12 @@ class Scheduler:
         return sum(self._effort.values())
 
     @property
-    def provers_are_idle(self) -> bool:
-        return self.idle.issuperset(engine for engine in self.engines if engine.proves)
+    def final_bound(self) -> float | None:
+        """The best bound of the engines that search for a proof, once all have run out of work."""
+        searches = [engine for engine in self.engines if engine.proves]
+        if not (searches and self.idle.issuperset(searches)):
+            return None
+        return max(engine.lower_bound for engine in searches)
 
     def by_priority(self, best: Incumbent) -> list[Engine]:
         """The engines that may have a core, the most deserving first."""

@@ -62,6 +62,6 @@ def suits_tiles(model: Model) -> bool:
     return dimension(model) <= 4 or (is_tight(model) and MOST_BLOCKS < n <= 200 * LARGE)
 
 
-def is_tiled_map(model: Model) -> bool:
+def favours_tiles(model: Model) -> bool:
     """Whether tiles will soon have a close bound, where parts would have few rows to a cluster."""
     return model.n_clusters >= 16 and model.anchor.shape[1] <= 2 and suits_tiles(model)

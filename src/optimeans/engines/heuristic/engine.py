@@ -29,6 +29,7 @@ _LONGEST_WAIT = 0.2
 _LONGEST_LEAD = 1.0
 """Other engines start from the first partition that they see, so it gets this long to be good."""
 _LEAST_FOR_HINTS = 0.04
+"""Its share while hints wait, however long they have led to nothing."""
 _MANY_BLOCKS = 20_000
 """With fewer, the first descent is as quick as a constructed start."""
 

@@ -16,6 +16,7 @@ _MATCHING_PASSES = 6
 _MATCHING_OPERATIONS = 2000
 """For each point, in each pass."""
 _SHAPE_AXES, _SHAPE_SHARE = 6, 0.7
+"""The shape is matched along so many axes, and counts for so much against the centroids."""
 
 
 def deal(points: Floats, weight: Floats, labels: Ints, n_parts: int) -> Ints:

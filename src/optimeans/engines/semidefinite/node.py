@@ -39,7 +39,7 @@ class SemidefiniteNode(Node):
     """The first round in which to try again for a bound that closes the node."""
     restarts: int = 0
     unbonded_gap: float = np.inf
-    """The gap at which bonds were last sought in vain."""
+    """The gap at which bonds were last sought in vain. At 0, none are sought."""
 
     def __getstate__(self) -> dict[str, Any]:
         """The relaxation holds the data, so only its start travels between machines."""

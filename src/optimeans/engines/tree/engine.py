@@ -79,6 +79,7 @@ class TreeEngine(Engine):
         del self._branches[node.decisions]
 
     def _narrow(self, node: Node, bonds: Sequence[Decision]) -> None:
+        # The partitions that break a bond cost at least the target of the task that found it.
         self._closed_bound = min(self._closed_bound, self._least_target)
         child = self.node_type((*node.decisions, *bonds), node.bound, node.start)
         self._branches[child.decisions] = self._branches.pop(node.decisions)

@@ -11,6 +11,7 @@ from optimeans.common.threads import checkpoint
 from .interior import Program
 
 _PATIENCE = 30
+"""Passes, after which the tolerance grows in proportion."""
 
 
 def solve(

@@ -17,6 +17,7 @@ from .matrix import Bits
 _COLUMNS_PER_ROW = 3
 _IDLE_SPARE = 0.05
 _MOST_PASSES, _USUAL_STEPS = 400, 8
+"""Of a solution by descent, and of one by the interior-point method."""
 _AFFORDABLE, _MOST_FACTORED = 1.2e5, 6500
 
 

@@ -61,4 +61,4 @@ def _near(rows: Floats, squares: Floats, reach: float) -> Ints:
         distance = squares[i:j, None] + squares[:j] - 2 * rows[i:j, i:] @ rows[:j, i:].T
         later, earlier = np.nonzero(distance < reach)
         sets = components(n, np.column_stack([sets[i + later], sets[earlier]]))[sets]
-    return sets
+    return np.unique(sets, return_inverse=True)[1]

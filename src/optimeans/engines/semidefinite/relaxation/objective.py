@@ -54,7 +54,7 @@ class Objective:
         return min(bound, self.ceiling)
 
     def value_for(self, bound: float) -> float:
-        """A value of `<cost, Z>` that proves this bound, which is at most the ceiling."""
+        """A value of `<cost, Z>` that proves this bound. It must not exceed the ceiling."""
         return (bound * (1 + 2e-11) - self.inner_cost) / self.scale
 
     @property

@@ -28,7 +28,9 @@ _MARGIN = 3e-4
 _WORTH_SHARING = 8e6
 """Entries times vectors: about a millisecond of a step. Less would not repay the waits."""
 _LEAST_BATCH = 2
+"""Steps between two looks for an idle thread."""
 _SPARE_IN_ESTIMATE = 8
+"""Vectors beyond the rank. More would hardly change the leading Ritz values."""
 _EFFORT_PER_LOOK = 12
 _LEAST_RHO, _MOST_RHO = 0.15, 3.0
 _DUAL_PACE, _ADAPTATION = 0.35, 0.3
@@ -54,6 +56,8 @@ class Relaxation:
         self._terms = self._separator.terms(self._pool)
         self._tracker = Tracker(objective.fixed_vector, start.vectors, self._k, self._is_warm)
         self._factor = self._tracker.vectors
+        self._ritz: Spectrum
+        """The leading eigenpairs of -M, as of the last round."""
 
         checkpoint()
         row_start = panels.row_starts(self._n)
