@@ -1,6 +1,7 @@
 """Pricing and cuts against a list of every cluster."""
 
 from contextlib import closing
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -169,3 +170,21 @@ def test_a_rounding_cut_stops_twenty_rows_from_being_clusters_of_fifteen():
     excess = coefficients(cuts, load.values, members).sum(axis=0) / 3 - cuts.limit
     assert excess.min() > 0
     assert excess.max() == pytest.approx(10 / 3)
+
+
+def test_a_shared_local_search_finds_about_as_good_a_column(monkeypatch):
+    n_found = 0
+    with closing(Workers(2)) as workers:
+        for problem, prices, cuts, members, reduced in filter(None, map(random_round, range(30))):
+            kind, place = (index[::37] for index in np.nonzero(reduced < np.inf))
+            starts = Columns(np.packbits(members[place], axis=1), kind, 0.0 * kind, 0.0 * kind)
+            search, least = pricing.Round(prices, cuts, 0.0, pricing.Tactics(False, 0)), []
+            for shared in (False, True):
+                monkeypatch.setattr(pricing, "has_idle_thread", partial(bool, shared))
+                job = partial(search.search_locally, problem, starts, are_large=True)
+                priced, _ = workers.submit(job).result()
+                assert_priced_rightly(priced, members, reduced)
+                least.append(priced.reduced_cost.min(initial=0))
+            assert least[1] <= least[0] / 1.5
+            n_found += least[1] < 0
+    assert n_found > 5

@@ -86,11 +86,17 @@ class Round:
         self, problem: PricingProblem, starts: Columns, are_large: bool
     ) -> tuple[Priced, float]:
         """The columns near these, and the work. The round itself is left as it was."""
-        searches = problem.searches(self.prices, self.cuts, self.threshold, by_rows=False)
-        work = sum(
-            search.descend(starts.bits[starts.kind == search.kind], are_large)
-            for search in searches
-        )
+        searches: list[Search] = []
+
+        def descend(first: int, stop: int) -> float:
+            own = problem.searches(self.prices, self.cuts, self.threshold, by_rows=False)
+            searches.extend(own)
+            bits, kind = starts.bits[first:stop], starts.kind[first:stop]
+            return sum(search.descend(bits[kind == search.kind], are_large) for search in own)
+
+        n = len(starts.kind)
+        shared = are_large and has_idle_thread()
+        work = sum(in_halves(descend, n // 2, n)) if shared else descend(0, n)
         return _gathered([searches]), work
 
     def outcome(self) -> Priced:
