@@ -85,10 +85,8 @@ def root_bound(model: Model, labels: Ints, effort: float, gap: float = 1e-4) -> 
 
     It starts from `labels`, and stops within `gap` of their cost, or when `effort` is spent.
     """
-    best, node = (
-        Incumbent(labels, model.cost(labels)),
-        SemidefiniteNode(pace=_UNBRANCHED_PACE, unbonded_gap=0),
-    )
+    best = Incumbent(labels, model.cost(labels))
+    node = SemidefiniteNode(pace=_UNBRANCHED_PACE, unbonded_gap=0)  # bonds would end it early
     spent = work_on(model, node, Limits(best, best.cost * (1 - gap), effort)).effort
     if node.relaxation and node.unproven_effort:
         node.prove(node.relaxation, keep_evidence=False)

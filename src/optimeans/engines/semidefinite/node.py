@@ -123,11 +123,8 @@ def _bonds(node: SemidefiniteNode, relaxation: Relaxation, limits: Limits) -> li
     if limits.keep_evidence or relaxation.sub.n_weighty < _FEWEST_TO_BOND:
         return []
     gap, earlier = limits.target - node.estimates[-1], limits.target - node.estimates[-2:][0]
-    if (
-        not max(_SLOW * earlier, 0)
-        < gap
-        < min(relaxation.bonding_gap, _PROGRESS * node.unbonded_gap)
-    ):
+    is_slow = gap > max(_SLOW * earlier, 0)
+    if not (is_slow and gap < min(relaxation.bonding_gap, _PROGRESS * node.unbonded_gap)):
         return []
     sets, node.unbonded_gap = relaxation.bonded_sets(limits.target), gap
     if sets is None or sets.max() >= _SHRINKING * len(sets):

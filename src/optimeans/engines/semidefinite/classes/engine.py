@@ -21,6 +21,8 @@ from .start import Start
 _WAIT = 0.3
 """Nominal seconds. It starts once its rival has had so much, since easy cases need less."""
 _ROUNDS_PER_PROOF = 3
+_LEAST_PROOFS = 4
+"""Before a node may branch. Its matrices settle more slowly than a single one."""
 _PACE = 0.3
 """A node has stalled when its latest rounds close less than this share of its gap."""
 
@@ -49,7 +51,8 @@ def work_on(model: Model, node: ClassNode, limits: Limits) -> Outcome:
             if bound > node.bound:
                 node.bound, node.evidence = bound, evidence if limits.keep_evidence else None
             node.bounds.append(bound)
-            stalled = len(node.bounds) > 3 and has_stalled(node.bounds, limits.target, _PACE)
+            is_judged = len(node.bounds) >= _LEAST_PROOFS
+            stalled = is_judged and has_stalled(node.bounds, limits.target, _PACE)
             partitions = [round_to_labels(sub, relaxation.embedding, relaxation.rounds)]
         if relaxation.effort - began >= limits.effort:
             break
